@@ -1,0 +1,1 @@
+"""Sampling, calculators and the stages of a run."""

@@ -1,0 +1,1 @@
+"""LHAPDF6 sets and parton luminosities."""

@@ -1,0 +1,1 @@
+"""The functions of xsec 1.0."""

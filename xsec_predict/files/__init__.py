@@ -1,0 +1,1 @@
+"""Users' files: spectra and tables of points."""

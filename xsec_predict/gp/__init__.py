@@ -1,0 +1,1 @@
+"""Gaussian-process maths, shared by training and prediction."""

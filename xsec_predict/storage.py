@@ -1,0 +1,124 @@
+"""The HDF5 container of every binary file that the project writes.
+
+The root's attributes are `format` (`xsec.KIND`), `format_version`, `metadata` (JSON text) and `digest`,
+a SHA-256 of the metadata and of every array. Nothing in a file is executed.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Arrays
+from .atomic import atomic_path
+from .errors import FileError, FormatError, XsecError
+
+FORMAT_VERSION = 1
+_BLOCK_BYTES = 1 << 24
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """A file that has been read whole."""
+
+    metadata: dict[str, Any]
+    arrays: Arrays
+    digest: str
+
+
+def write(
+    path: str | os.PathLike[str], kind: str, metadata: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]
+) -> None:
+    """Write numeric or byte-string arrays atomically. A name may hold slashes."""
+    with creating(path, kind, metadata) as file:
+        for name, array in arrays.items():
+            packing = {"compression": "gzip", "shuffle": True} if array.nbytes > 1 << 14 else {}
+            file.create_dataset(name, data=array, track_times=False, **packing)
+
+
+def read(path: str | os.PathLike[str], kind: str) -> Contents:
+    """Read a whole file, after checking its kind, version and digest."""
+    with _open(path, kind) as file:
+        arrays = {name: np.asarray(dataset[()]) for name, dataset in _datasets(file).items()}
+        _verify(path, file, arrays)
+        return Contents(metadata_of(file), arrays, str(file.attrs["digest"]))
+
+
+@contextmanager
+def creating(path: str | os.PathLike[str], kind: str, metadata: Mapping[str, Any]) -> Iterator[h5py.File]:
+    """An open file to fill piece by piece. It gets its digest, and its name, when the block ends."""
+    with atomic_path(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
+        file.attrs["format"] = f"xsec.{kind}"
+        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs["metadata"] = json.dumps(metadata, sort_keys=True, allow_nan=False)
+        yield file
+        file.attrs["digest"] = _digest(file, _datasets(file))
+
+
+@contextmanager
+def opening(path: str | os.PathLike[str], kind: str) -> Iterator[h5py.File]:
+    """An open file to read piece by piece, after checking its kind, version and digest."""
+    with _open(path, kind) as file:
+        _verify(path, file, _datasets(file))
+        yield file
+
+
+def metadata_of(file: h5py.File) -> dict[str, Any]:
+    """The metadata of an open file."""
+    return dict(json.loads(file.attrs["metadata"]))
+
+
+@contextmanager
+def _open(path: str | os.PathLike[str], kind: str) -> Iterator[h5py.File]:
+    if not Path(path).is_file():
+        raise FileError(f"cannot read {path}: there is no such file")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            found = str(file.attrs.get("format"))
+            if found != f"xsec.{kind}":
+                content = found.removeprefix("xsec.") if found.startswith("xsec.") else "another program's data"
+                raise FormatError(f"{path} is not a {kind} file: it holds {content}")
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                raise FormatError(
+                    f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}: "
+                    "upgrade xsec-toolkit"
+                )
+            yield file
+    except XsecError:
+        raise
+    except PermissionError as error:
+        raise FileError(f"cannot read {path}: permission denied") from error
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:  # h5py raises each for a damaged file
+        raise FormatError(f"{path} is truncated, damaged or not HDF5: {error}") from error
+
+
+def _datasets(group: h5py.Group) -> dict[str, h5py.Dataset]:
+    found: dict[str, h5py.Dataset] = {}
+    group.visititems(lambda name, item: found.update({name: item}) if isinstance(item, h5py.Dataset) else None)
+    return found
+
+
+def _verify(path: str | os.PathLike[str], file: h5py.File, arrays: Mapping[str, Any]) -> None:
+    if _digest(file, arrays) != file.attrs["digest"]:
+        raise FormatError(f"{path} does not match its digest: it was altered or damaged after it was written")
+
+
+def _digest(file: h5py.File, arrays: Mapping[str, Any]) -> str:
+    digest = hashlib.sha256(str(file.attrs["metadata"]).encode())
+    for name, array in sorted(arrays.items()):
+        digest.update(f"{name} {array.dtype.str} {tuple(array.shape)}".encode())
+        if not array.shape or not array.size:
+            digest.update(np.asarray(array[()]).tobytes())
+            continue
+        rows = max(1, _BLOCK_BYTES * len(array) // array.nbytes)
+        for start in range(0, len(array), rows):
+            digest.update(np.ascontiguousarray(array[start : start + rows]).tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Validation of models against a data set."""
