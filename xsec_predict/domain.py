@@ -99,7 +99,7 @@ class Domain:
 
 @lru_cache(maxsize=256)
 def _rules(domain: Domain, processes: tuple[Process, ...]) -> tuple[Ints, Floats, Floats, Bools, Ints]:
-    """The distinct range checks (column, low, high, produced), and the checks of each process as (checks, processes)."""
+    """The distinct range checks (column, low, high, produced), and which ones each process needs."""
     checks: dict[tuple[int, float, float, bool], int] = {}
     rules = [
         [

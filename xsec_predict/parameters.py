@@ -19,6 +19,8 @@ M_TOP = 172.0
 """Prospino's top mass in GeV."""
 THIRD_GENERATION_CAP = 5000.0
 """A heavier stop or sbottom spectator is given this mass, since Prospino's K does not decouple them."""
+DECOUPLED = 1e9
+"""The mass in GeV that stands for an absent spectator."""
 MEAN_TOLERANCE = 0.1
 """How far, in GeV, a given `mean` may lie from the average of the eight masses."""
 
@@ -72,9 +74,15 @@ def as_table(values: Mapping[str, ArrayLike]) -> Floats:
     table = table.reshape(-1, len(PARAMETERS))
     negative = table[:, COLUMN[GLUINO_MASS]] < 0
     if negative.any():
-        table[np.ix_(negative, [COLUMN[name] for name in (GLUINO_MASS, *MIXINGS)])] *= -1
+        for name in (GLUINO_MASS, *MIXINGS):
+            table[negative, COLUMN[name]] *= -1
     _fill_mean(table)
     return table
+
+
+def with_finite_masses(table: Floats) -> Floats:
+    """A copy of a table in which absent particles have the mass `DECOUPLED`."""
+    return np.where(table == np.inf, DECOUPLED, table)
 
 
 def _numbers(name: str, value: ArrayLike) -> Floats:

@@ -42,7 +42,7 @@ class Result:
     @cached_property
     def alphas(self) -> Floats:
         """Minus and plus half the gap between the two alpha_s shifts."""
-        return np.abs(np.diff(self.alphas_shifts, axis=-1)) * np.array([-0.5, 0.5])
+        return np.asarray(np.abs(np.diff(self.alphas_shifts, axis=-1)) * [-0.5, 0.5])
 
     @cached_property
     def status(self) -> NDArray[np.str_]:

@@ -1,0 +1,199 @@
+"""Parton luminosities of every variant of a PDF set, and folding partonic cross-sections with them.
+
+With F = x f(x, mu) and tau = s / S, a luminosity is L(tau, mu) = int dln(x) F_a(x) F_b(tau / x), summed over both
+beams and the charge conjugates, so that sigma = int dln(tau) L sigma_partonic. It depends on neither the collider
+energy nor the spectrum. The table holds L over a smooth envelope, and is interpolated linearly in its values,
+because L can be negative.
+"""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xsec_predict import storage
+from xsec_predict.arrays import Floats
+from xsec_predict.version import __version__
+
+from ..numerics import gauss, lagrange
+from .members import Density, Grid
+from .variants import SCALE_FACTORS, PdfChoice, variant_names
+
+_QUARKS = (1, 2, 3, 4)
+_QUARK_PAIRS = tuple(combinations_with_replacement(_QUARKS, 2))
+PAIRS = (
+    "gg",
+    *(f"qg{q}" for q in _QUARKS),
+    *(f"qq{a}{b}" for a, b in _QUARK_PAIRS),
+    *(f"qqbar{a}{b}" for a, b in _QUARK_PAIRS),
+)
+"""The tabulated initial states. Digits are PDG flavours."""
+_SUMS = {
+    "qg": [f"qg{q}" for q in _QUARKS],
+    **{kind: [f"{kind}{q}{q}" for q in _QUARKS] for kind in ("qq", "qqbar")},
+    **{f"{kind}'": [f"{kind}{a}{b}" for a, b in _QUARK_PAIRS if a != b] for kind in ("qq", "qqbar")},
+}
+
+_WIDEST = Grid(x_min=9e-7, q_min=24.0, q_max=7200.0)
+"""Enough for 50 to 3500 GeV, at half and double scale, up to 100 TeV."""
+_TAU_MAX, _TAU_NODES, _SCALE_NODES, _X_NODES = 0.995, 140, 8, 64
+_KEPT_BITS = 17
+"""Mantissa bits that are stored. The rest are zero, which halves the file."""
+
+
+def _coordinate(tau: Floats) -> Floats:
+    """The variable in which the nodes in tau are evenly spaced."""
+    return np.log(tau) - 4 * np.log1p(-tau)
+
+
+def _evolution(mu: Floats) -> Floats:
+    """The variable in which densities evolve steadily, near zero in the middle of the range."""
+    return np.log(np.log(mu / 0.2) / 7)
+
+
+def _envelope(tau: Floats) -> Floats:
+    return (1 - tau) ** 13 / np.sqrt(tau)
+
+
+def _softening(tau: Floats, mu: Floats) -> Floats:
+    """The envelope's dependence on the scale."""
+    return np.power(1 - tau, 2.2 * _evolution(mu))
+
+
+@dataclass(frozen=True, eq=False)
+class Luminosities:
+    """The table of one `PdfChoice`. Its columns are the central PDF, the two alpha_s variants and the error members."""
+
+    description: dict[str, Any]
+    grid: Grid
+    tau: Floats
+    scales: Floats
+    values: Floats
+    """Shape (pairs, tau, scales, columns)."""
+    inverse_alphas: Floats
+    """Shape (scales, columns)."""
+
+    @classmethod
+    def compute(cls, choice: PdfChoice) -> "Luminosities":
+        names = variant_names(choice.main.error_members)
+        densities = [choice.density(name) for name in (names[0], *names[len(SCALE_FACTORS) :])]
+        grid = _WIDEST
+        for density in densities:
+            grid = grid.within(density.grid)
+        tau, scales = _tau_nodes(grid), _scale_nodes(grid)
+        values = np.array([[_convolve(density, tau, mu) for density in densities] for mu in scales])
+        values = values.transpose(2, 3, 0, 1) / (_envelope(tau)[:, None] * _softening(tau[:, None], scales))[..., None]
+        rounded = (values.astype(np.float32).view(np.uint32) + (1 << 22 - _KEPT_BITS)) >> 23 - _KEPT_BITS
+        stored = (rounded << 23 - _KEPT_BITS).view(np.float32).astype(np.float64, order="C")
+        inverse_alphas = np.array([[1 / density.alphas(mu) for density in densities] for mu in scales])
+        return cls(choice.description, grid, tau, scales, stored, inverse_alphas)
+
+    def save(self, path: Path, sources: Sequence[str]) -> None:
+        """Write the table, with the digests of the sets that it came from."""
+        metadata = {
+            "pdf": self.description,
+            "sources": list(sources),
+            "grid": asdict(self.grid),
+            "pairs": PAIRS,
+            "code_version": __version__,
+        }
+        arrays = {"tau": self.tau, "scales": self.scales, "inverse_alphas": self.inverse_alphas}
+        storage.write(path, "luminosities", metadata, {**arrays, "values": self.values.astype(np.float32)})
+
+    @classmethod
+    def from_contents(cls, contents: storage.Contents) -> "Luminosities":
+        arrays = {name: array.astype(np.float64) for name, array in contents.arrays.items()}
+        return cls(contents.metadata["pdf"], Grid(**contents.metadata["grid"]), **arrays)
+
+    @cached_property
+    def channels(self) -> dict[str, Floats]:
+        """The table of each pair, and of each sum over flavours; a prime sums over two different ones."""
+        pairs = dict(zip(PAIRS, self.values, strict=True))
+        return pairs | {name: np.sum([pairs[term] for term in terms], axis=0) for name, terms in _SUMS.items()}
+
+    def at(self, mu: Floats) -> "AtScale":
+        """The luminosities and couplings of points with these central scales."""
+        varied = np.multiply.outer(list(SCALE_FACTORS.values()), mu)
+        weights = lagrange(_evolution(self.scales), _evolution(varied))
+        inverse = _by_variant(weights[0] @ self.inverse_alphas, weights[1:] @ self.inverse_alphas[:, 0])
+        return AtScale(self, weights, _softening(self.tau, varied[..., None]), 1 / inverse)
+
+
+@dataclass(frozen=True, eq=False)
+class AtScale:
+    """Luminosities at the scales of some points."""
+
+    table: Luminosities
+    scale_weights: Floats
+    """Shape (scale factors, points, scales)."""
+    softening: Floats
+    """Shape (scale factors, points, tau)."""
+    alphas: Floats
+    """Shape (points, variants)."""
+
+    def fold(self, tau: Floats, terms: dict[str, Floats]) -> Floats:
+        """The sum over channels and nodes of weight x L(tau), with shape (*leading, points, variants).
+
+        `tau` has shape (points, nodes), and each channel's weights (*leading, points, nodes).
+        """
+        points, size = len(tau), len(self.table.tau)
+        first, last = _coordinate(self.table.tau[[0, -1]])
+        inside = np.minimum(tau, _TAU_MAX)
+        position = (_coordinate(inside) - first) * ((size - 1) / (last - first))
+        start = np.clip(position.astype(np.intp) - 1, 0, size - 4)
+        stencil = lagrange(np.arange(4.0), position - start) * (_envelope(inside) * (tau < _TAU_MAX))[..., None]
+        cells = ((start + size * np.arange(points)[:, None])[..., None] + np.arange(4)).ravel()
+        total: Floats = np.zeros(())
+        for channel, weights in terms.items():
+            rows = weights.reshape(-1, *tau.shape, 1)
+            on_grid = np.array([np.bincount(cells, (row * stencil).ravel(), points * size) for row in rows])
+            folded = self._contract(on_grid.reshape(len(rows), points, size), self.table.channels[channel])
+            total = total + folded.reshape(*weights.shape[:-1], -1)
+        return total
+
+    def _contract(self, on_grid: Floats, values: Floats) -> Floats:
+        size, scales, columns = values.shape
+        central = (on_grid * self.softening[0]).reshape(-1, size) @ values.reshape(size, -1)
+        central = np.einsum("rpsc,ps->rpc", central.reshape(len(on_grid), -1, scales, columns), self.scale_weights[0])
+        varied = (on_grid * self.softening[1:, None]) @ np.ascontiguousarray(values[:, :, 0])
+        return _by_variant(central, np.einsum("frps,fps->frp", varied, self.scale_weights[1:]))
+
+
+def _by_variant(columns: Floats, scale_variants: Floats) -> Floats:
+    """Put the two scale variants (first axis) after the central column."""
+    return np.concatenate([columns[..., :1], np.moveaxis(scale_variants, 0, -1), columns[..., 1:]], axis=-1)
+
+
+def _tau_nodes(grid: Grid) -> Floats:
+    targets = np.linspace(*_coordinate(np.array([grid.x_min, _TAU_MAX])), _TAU_NODES)
+    low, high = np.full(_TAU_NODES, grid.x_min), np.full(_TAU_NODES, _TAU_MAX)
+    for _ in range(60):
+        middle = np.sqrt(low * high)
+        above = _coordinate(middle) > targets
+        low, high = np.where(above, low, middle), np.where(above, middle, high)
+    return low
+
+
+def _scale_nodes(grid: Grid) -> Floats:
+    """Chebyshev nodes in the evolution variable."""
+    low, high = _evolution(np.array([grid.q_min, grid.q_max]))
+    nodes = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(_SCALE_NODES)) / 2
+    return np.asarray(0.2 * np.exp(7 * np.exp(nodes)))
+
+
+def _convolve(density: Density, tau: Floats, mu: float) -> Floats:
+    """The luminosity of each of `PAIRS`, with shape (pairs, tau)."""
+    nodes, weights = gauss(_X_NODES)
+    f = density.densities(tau[:, None] ** nodes, mu)
+    both = np.einsum("atx,btx->abt", f * weights, f[..., ::-1]) * -np.log(tau)  # the rule is symmetric
+
+    def pair(a: int, b: int) -> Floats:
+        states = {(a, b), (b, a), (-a, -b), (-b, -a)}
+        return np.asarray(np.sum([both[4 + i, 4 + j] for i, j in sorted(states)], axis=0))
+
+    quarks = [*((a, b) for a, b in _QUARK_PAIRS), *((a, -b) for a, b in _QUARK_PAIRS)]
+    return np.array([pair(a, b) for a, b in [(0, 0), *((q, 0) for q in _QUARKS), *quarks]])
