@@ -1,7 +1,7 @@
 """The points in a user's file, whether it is a CSV or a spectrum. The kind is told from the content."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -31,6 +31,8 @@ class Chunk:
     """The spectrum, if the file is one."""
     position: int
     """How many bytes of the file have been read."""
+    first: bool = True
+    """Whether these are the file's first points."""
 
 
 def iter_points(path: PathLike, chunk_rows: int = CHUNK_ROWS) -> Iterator[tuple[list[str], Floats]]:
@@ -38,7 +40,7 @@ def iter_points(path: PathLike, chunk_rows: int = CHUNK_ROWS) -> Iterator[tuple[
     return ((chunk.names, chunk.table) for chunk in iter_chunks(path, chunk_rows))
 
 
-def iter_chunks(path: PathLike, chunk_rows: int = CHUNK_ROWS) -> Iterator[Chunk]:
+def iter_chunks(path: PathLike, chunk_rows: int = CHUNK_ROWS) -> Generator[Chunk, None, None]:
     """`iter_points`, with what else is known of the file."""
     with open_text(path) as file:
         rest = iter(file)
@@ -50,8 +52,8 @@ def iter_chunks(path: PathLike, chunk_rows: int = CHUNK_ROWS) -> Iterator[Chunk]
         like_spectrum = any(HEADER.match(line) or LHE_TAG.match(line) for line in head)
         header = find_header(head) if named_csv or not like_spectrum else None
         if header:
-            for names, table in Sheet(lines, header, file.name).chunks(chunk_rows):
-                yield Chunk(names, table, None, file.position)
+            for index, (names, table) in enumerate(Sheet(lines, header, file.name).chunks(chunk_rows)):
+                yield Chunk(names, table, None, file.position, first=index == 0)
         elif not like_spectrum and (named_csv or not all(map(_is_comment, head))):
             raise InputError(
                 f"{file.name}: neither a spectrum nor a CSV of points: its first {HEADER_LINES} lines have "

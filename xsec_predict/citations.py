@@ -1,0 +1,30 @@
+"""BibTeX for the work that a result rests on. Keys are those of INSPIRE."""
+
+from collections.abc import Iterable
+from importlib.resources import files
+
+from .processes import Process, family
+
+_ALWAYS = {"Buckley:2020bxg", "Beenakker:1996ed", "Buckley:2014ana", "Butterworth:2015oua"}
+"""The method, Prospino, the format of the PDF sets, and the prescription for PDF and alpha_s errors."""
+_SLHA = {"Skands:2003cj", "Buckley:2013jua"}
+_PDF_PAPERS = {"CT18": "Hou:2019efy", "PDF4LHC15": "Butterworth:2015oua"}
+"""By the start of a set's name."""
+
+
+def bibtex(processes: Iterable[Process], pdf_sets: Iterable[str], *, slha: bool = False) -> str:
+    """The entries for canonical pairs computed with these PDF sets, from an SLHA spectrum if `slha`."""
+    keys = _ALWAYS | {"Beenakker:1997ut" if family(process) == "tb" else "Beenakker:1996ch" for process in processes}
+    keys |= _SLHA if slha else set()
+    notes = []
+    for name in sorted(set(pdf_sets)):
+        papers = {key for start, key in _PDF_PAPERS.items() if name.startswith(start)}
+        keys |= papers
+        if not papers:
+            notes.append(f"% Cite the PDF set {name} as well: its .info file gives the reference.")
+    entries = files(__package__).joinpath("references.bib").read_text(encoding="ascii").strip().split("\n\n")
+    return "\n\n".join(notes + [entry for entry in entries if _key(entry) in keys]) + "\n"
+
+
+def _key(entry: str) -> str:
+    return entry[entry.index("{") + 1 : entry.index(",")]
