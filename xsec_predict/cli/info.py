@@ -52,7 +52,7 @@ def _describe(predictor: Predictor) -> Iterator[str]:
     provenance, domain = predictor.provenance, predictor.domain
     light, third = (f"{low:g}-{high:g} GeV" for low, high in (domain.light, domain.third))
     yield f"{provenance.energy:g} GeV: {predictor.directory}"
-    yield f"  PDF       {provenance.pdf}, LHAPDF id {provenance.pdf_id}, {provenance.pdf_error_type} errors given at 68%"
+    yield f"  PDF       {provenance.pdf}, LHAPDF id {provenance.pdf_id}, {provenance.pdf_error_type} errors at 68%"
     yield f"  alpha_s   varied {_ALPHAS.get(provenance.alphas_method, provenance.alphas_method)}"
     yield f"  range     gluino, light squarks and mean {light}; stops and sbottoms {third}"
     if domain.decoupled:

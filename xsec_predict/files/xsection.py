@@ -182,7 +182,8 @@ def _rows(result: Result, index: int, provenance: Provenance) -> Iterator[str]:
         (1.0, provenance.pdf_members + 2, (higher - lower) / 2, "higher alpha_s"),
     ):
         value = result.nlo_fb[0, index] * max(1 + shift, 0) / 1000
-        yield f"  0  1  0  {kappa}  {kappa}  {provenance.pdf_id + offset}  {value:.7E}  {CODE}  {__version__}  # {label}"
+        pdf_id = provenance.pdf_id + offset
+        yield f"  0  1  0  {kappa}  {kappa}  {pdf_id}  {value:.7E}  {CODE}  {__version__}  # {label}"
 
 
 def _doubts(result: Result, stale: int, rivals: int) -> Iterator[str]:
