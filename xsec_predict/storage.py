@@ -47,7 +47,7 @@ def write(
 def read(path: str | os.PathLike[str], kind: str) -> Contents:
     """Read a whole file, after checking its kind, version and digest."""
     with _open(path, kind) as file:
-        arrays = {name: np.asarray(dataset[()]) for name, dataset in _datasets(file).items()}
+        arrays = arrays_of(file)
         _verify(path, file, arrays)
         return Contents(metadata_of(file), arrays, str(file.attrs["digest"]))
 
@@ -64,16 +64,27 @@ def creating(path: str | os.PathLike[str], kind: str, metadata: Mapping[str, Any
 
 
 @contextmanager
-def opening(path: str | os.PathLike[str], kind: str) -> Iterator[h5py.File]:
-    """An open file to read piece by piece, after checking its kind, version and digest."""
+def opening(path: str | os.PathLike[str], kind: str, verified: str | None = None) -> Iterator[h5py.File]:
+    """An open file to read piece by piece, after checking its kind, version and digest.
+
+    To open a file again without reading it all, pass the digest that it had as `verified`.
+    """
     with _open(path, kind) as file:
-        _verify(path, file, _datasets(file))
+        if verified is None:
+            _verify(path, file, _datasets(file))
+        elif file.attrs["digest"] != verified:
+            raise FormatError(f"{path} was replaced while it was in use")
         yield file
 
 
 def metadata_of(file: h5py.File) -> dict[str, Any]:
     """The metadata of an open file."""
     return dict(json.loads(file.attrs["metadata"]))
+
+
+def arrays_of(group: h5py.Group) -> Arrays:
+    """Every array below a group of an open file."""
+    return {name: np.asarray(dataset[()]) for name, dataset in _datasets(group).items()}
 
 
 @contextmanager

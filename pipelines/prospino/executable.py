@@ -5,7 +5,8 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from xsec_predict.arrays import Floats
 from xsec_predict.errors import CalculationError, FileError
 
 _GREETING, _FAREWELL = "XSEC PROTOCOL 1", "XSEC END"
+_WATCHDOG = 'read -r line; rm -rf -- "$1"; kill -KILL 0'
 _LOG_LINES = 12
 _MOST_NANS = 100
 """Prospino prints NAN and counts zero where its integrand fails. This many are 0.1% of its NLO calls."""
@@ -46,13 +48,14 @@ def run(executable: Path, request: Iterable[str], shape: tuple[int, int], timeou
     """Send the lines of a request, and return its finite answers, which must have the given shape."""
     text = "\n".join([*request, "end", ""])
     try:
-        with tempfile.TemporaryDirectory(prefix="xsec-prospino-") as folder:
+        with _sandbox() as (folder, group):
             done = subprocess.run(
                 [executable],
                 input=text,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 cwd=folder,
+                process_group=group,
                 timeout=timeout,
                 text=True,
                 errors="replace",
@@ -64,6 +67,18 @@ def run(executable: Path, request: Iterable[str], shape: tuple[int, int], timeou
     except OSError as error:
         raise CalculationError(f"cannot run {executable}: {error.strerror}") from error
     return _answers(done.stdout.splitlines(), done.returncode, shape)
+
+
+@contextmanager
+def _sandbox() -> Iterator[tuple[str, int]]:
+    """A scratch folder and a process group, which both go when the block ends or this process dies, even by SIGKILL.
+
+    The group's leader is a shell that waits for the end of a pipe from this process.
+    """
+    with tempfile.TemporaryDirectory(prefix="xsec-prospino-", ignore_cleanup_errors=True) as folder:
+        command = ["/bin/sh", "-c", _WATCHDOG, "xsec-watchdog", folder]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, process_group=0) as watchdog:
+            yield folder, watchdog.pid
 
 
 def _answers(log: list[str], status: int, shape: tuple[int, int]) -> Floats:

@@ -1,0 +1,145 @@
+"""The `compute` stage: cross-sections for a set of points, in chunks."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xsec_predict.arrays import Arrays, Floats
+from xsec_predict.errors import InputError
+from xsec_predict.processes import Process, family, process_name
+from xsec_predict.provenance import Provenance
+from xsec_train.config import ComputeSettings
+from xsec_train.dataset import QUANTITIES, DataSet, Gap, Points, write_dataset
+from xsec_train.jobs.manifest import digest_of
+from xsec_train.jobs.plan import Plan, Task
+
+from .calculator import Calculator
+from .pdfs.variants import variant_indices
+from .prospino.calculator import ProspinoCalculator
+from .prospino.executable import find_executable
+
+TABLES_BLOCK = 250
+"""Points in a chunk of the `tables` calculator."""
+_LOWEST_ENERGY = 1000.0
+_GAP_REASONS = {
+    Gap.NOT_POSITIVE: "the central value is not positive, as the PDF is negative at large x",
+    Gap.TOO_SMALL: "the central value is below 1e-32 fb",
+}
+_MOST_EXPLAINED = 500
+
+
+def calculator_for(settings: ComputeSettings) -> Calculator:
+    """The calculator that the settings describe. Its paths are absolute, since workers may start elsewhere."""
+    if not _LOWEST_ENERGY <= settings.energy < np.inf:
+        raise InputError(f"the energy is in GeV, and must be at least {_LOWEST_ENERGY:g}: got {settings.energy:g}")
+    pdf, *companions = (_absolute(name) for name in (settings.pdf, *settings.alphas_sets))
+    if settings.calculator == "prospino":
+        executable = find_executable(settings.prospino)
+        return ProspinoCalculator(executable, settings.energy, pdf, tuple(companions), settings.timeout)
+    from .tables.calculator import TablesCalculator
+
+    return TablesCalculator(settings.energy, pdf, tuple(companions), settings.tables and settings.tables.absolute())
+
+
+def plan(calculator: Calculator, points: Points, processes: Sequence[Process], variants: Sequence[str] = ()) -> Plan:
+    """For `tables`, a task for each block of points. For `prospino`, one for each run of the program.
+
+    `central` is always among the variants, and none given means all.
+    """
+    chosen = sorted({0, *variant_indices(calculator.variants, variants or calculator.variants)})
+    variants = [calculator.variants[index] for index in chosen]
+    provenance, arrays = calculator.provenance, points.to_arrays()
+    direct = provenance.calculator == "prospino"
+    settings: dict[str, Any] = {
+        "provenance": asdict(provenance),
+        "calculator_digest": digest_of(dict(calculator.fingerprint)),
+        "points": digest_of({name: _digest(array) for name, array in arrays.items()}),
+        "seed": points.seed,
+        "processes": processes,
+        "variants": variants,
+        "block": 1 if direct else TABLES_BLOCK,
+        "precision": "float64" if direct else "float32",
+    }
+    common = digest_of([settings["calculator_digest"], provenance.code_version, settings["precision"]])
+    parts = [(key, [processes[i] for i in columns], variants[layer]) for key, columns, layer in _parts(settings)]
+    tasks = [Task("points", "the list of points", {"points": settings["points"]}, points.to_arrays)]
+    for start in range(0, len(points.table), settings["block"]):
+        table = arrays["table"][start : start + settings["block"]]
+        first, last, rows = points.names[start], points.names[start + len(table) - 1], _digest(table)
+        for key, members, layers in parts:
+            description = f"point {first}, {key}" if direct else f"points {first} to {last}"
+            given = {"calculator": common, "table": rows, "processes": members, "variants": layers}
+            run = partial(_compute, calculator, table, members, layers, settings["precision"])
+            tasks.append(Task(f"{start}-{key}", description, given, run))
+    return Plan("compute", settings, tasks)
+
+
+def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
+    """Write the data set."""
+    points, parts = Points.from_arrays(results["points"], settings["seed"]), _parts(settings)
+    processes, variants, count = settings["processes"], settings["variants"], len(points.table)
+
+    def blocks() -> Iterator[list[Floats]]:
+        for start in range(0, count, settings["block"]):
+            shape = (len(QUANTITIES), min(settings["block"], count - start), len(processes), len(variants))
+            block = np.full(shape, np.nan, settings["precision"])
+            for key, columns, layer in parts:
+                chunk = results[f"{start}-{key}"]
+                for values, name in zip(block, QUANTITIES, strict=True):
+                    values[:, columns, layer] = chunk[name]
+            yield list(block)
+
+    provenance = Provenance.from_json(settings["provenance"])
+    write_dataset(output, provenance, points, processes, variants, blocks(), settings["precision"])
+
+
+def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterator[str]:
+    """A line for each reason why results are empty, with an example. Only the calculator can tell all reasons."""
+    for gap in (Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL):
+        found = np.flatnonzero(data.gaps == gap)
+        examples: dict[str, str] = {}
+        for index in found[:: max(1, len(found) // _MOST_EXPLAINED)].tolist():
+            row, column = divmod(index, len(data.processes))
+            process = data.processes[column]
+            reason = _GAP_REASONS.get(gap) or (calculator and calculator.explain(data.table[row], process))
+            examples.setdefault(reason or "closed or undefined", f"{process_name(process)} at {data.names[row]}")
+        if examples:
+            reasons = "; ".join(f"{reason} (as for {example})" for reason, example in examples.items())
+            yield f"{len(found)} of {data.gaps.size} results have no value: {reasons}"
+
+
+def _parts(settings: Mapping[str, Any]) -> list[tuple[str, list[int], slice]]:
+    """How a block of points is cut into tasks: for each a key, its processes and its variants."""
+    processes = [(pid1, pid2) for pid1, pid2 in settings["processes"]]
+    if settings["provenance"]["calculator"] != "prospino":
+        return [("all", list(range(len(processes))), slice(None))]
+    runs: dict[str, list[int]] = {}
+    for index, process in enumerate(processes):
+        runs.setdefault(f"tb{process[1]}" if family(process) == "tb" else family(process), []).append(index)
+    return [
+        (f"{name}-{variant}", columns, slice(layer, layer + 1))
+        for name, columns in runs.items()
+        for layer, variant in enumerate(settings["variants"])
+    ]
+
+
+def _compute(
+    calculator: Calculator, table: Floats, processes: Sequence[Process], variants: Sequence[str], precision: str
+) -> Arrays:
+    found = calculator.compute(table, processes, variants)
+    return {name: getattr(found, name).astype(precision) for name in QUANTITIES}
+
+
+def _digest(array: Any) -> str:
+    return hashlib.sha256(array.tobytes()).hexdigest()
+
+
+def _absolute(pdf: str) -> str:
+    path = Path(pdf).expanduser()
+    is_set = path.is_file() or (path / f"{path.absolute().name}.info").is_file()
+    return str(path.absolute()) if is_set or len(path.parts) > 1 else pdf

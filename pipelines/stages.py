@@ -1,0 +1,49 @@
+"""Running the stages that write a data set, and saying what they left empty."""
+
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from xsec_predict.errors import FormatError, XsecWarning
+from xsec_predict.processes import Process
+from xsec_train.dataset import DataSet, Points
+from xsec_train.jobs.plan import Assembler
+from xsec_train.jobs.runner import Execution, merge_shards, run_plan
+
+from . import compute
+from .calculator import Calculator
+
+_MODULES = {"compute": "xsec_pipelines.compute", "tabulate": "xsec_pipelines.tables.tabulate", "fit": "xsec_train.fit"}
+
+
+def compute_stage(
+    calculator: Calculator,
+    points: Points,
+    processes: Sequence[Process],
+    variants: Sequence[str],
+    output: Path,
+    execution: Execution,
+) -> None:
+    """Bring a data set, or one shard of it, up to date."""
+    run_plan(compute.plan(calculator, points, processes, variants), compute.assemble, output, execution)
+    if not execution.shard:
+        _warn_of_gaps(output, calculator)
+
+
+def merge_stage(shards: Sequence[Path], output: Path, execution: Execution) -> None:
+    """Join the shards of any stage."""
+    if merge_shards(shards, _assembler, output, execution) == "compute":
+        _warn_of_gaps(output)
+
+
+def _assembler(kind: str) -> Assembler:
+    if kind not in _MODULES:
+        raise FormatError(f"these shards are of an unknown stage, {kind!r}")
+    assemble: Assembler = import_module(_MODULES[kind]).assemble
+    return assemble
+
+
+def _warn_of_gaps(output: Path, calculator: Calculator | None = None) -> None:
+    for line in compute.explain_gaps(DataSet(output.resolve()), calculator):
+        warnings.warn(line, XsecWarning, stacklevel=3)
