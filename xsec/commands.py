@@ -9,7 +9,7 @@ from xsec_predict import classic
 from xsec_predict.atomic import atomic_path
 from xsec_predict.cli.guard import Command
 from xsec_predict.errors import CalculationError, FileError
-from xsec_predict.predictor import installed_models
+from xsec_predict.library import shipped_directory, shipped_energies
 from xsec_predict.processes import FAMILIES, GLUINO
 
 from .evaluation import eval_xsection
@@ -38,8 +38,8 @@ def download_gprocs(gp_dir: str, process_type: str) -> None:
     """Copy the shipped models into a folder, with a subfolder for each energy. Nothing is downloaded."""
     folder = classic.expand(gp_dir)
     copies = {
-        folder / f"{predictor.energy:g}" / f"{name}.h5": predictor.directory / f"{name}.h5"
-        for predictor in installed_models()
+        folder / str(energy) / f"{name}.h5": shipped_directory(energy) / f"{name}.h5"
+        for energy in shipped_energies()
         for name in (FAMILIES if process_type == "all" else [process_type])
     }
     if not copies:

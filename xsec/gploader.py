@@ -10,7 +10,8 @@ from xsec_predict import classic
 from xsec_predict.citations import bibtex
 from xsec_predict.errors import FileError, InputError, XsecError, XsecWarning
 from xsec_predict.files.text import PathLike
-from xsec_predict.predictor import Predictor, shipped_directory
+from xsec_predict.library import shipped_energies
+from xsec_predict.predictor import Predictor
 from xsec_predict.processes import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS, Process, canonical
 
 from ._state import STATE
@@ -59,7 +60,7 @@ def set_energy(energy: float) -> None:
     try:
         predictor = _models(_folder(), energy, STATE.processes)
     except XsecError as error:
-        if STATE.processes or not shipped_directory(energy).is_dir():
+        if STATE.processes or energy not in shipped_energies():
             raise InputError(str(error)) from None
         predictor = None  # `init` may yet name another folder; if not, loading says what is missing
     STATE.energy, STATE.predictor = energy, predictor

@@ -87,7 +87,7 @@ def reformatted(draw):
         lines.append([case("block"), case(name), *random.choice([[], ["Q=", "1e3"], ["Q=1.0D+03"]])])
         for key, value in random.sample(list(entries.items()), len(entries)):
             number = random.choice(["{}", "{:+.8E}", "{:.6f}"]).format(value).replace("E", random.choice("EeDd"))
-            lines += [[*map(str, key), number]] + random.choice([[], [], [[]], [["#", "BLOCK", "MASS"]]])
+            lines += [[*map(str, key), number], *random.choice([[], [], [[]], [["#", "BLOCK", "MASS"]]])]
     end = random.choice(["\n", "\r\n", "\r"])
     content = end.join(
         random.choice(["", " ", "\t"])

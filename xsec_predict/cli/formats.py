@@ -69,15 +69,14 @@ class CsvWriter(Writer):
         return ",".join(("point", "pid1", "pid2", *_NUMBERS, "status")) + "\n"
 
     def _points(self, chunk: Chunk, result: Result, numbers: Floats) -> Iterator[str]:
-        values, blanks = "%.8g" + ",%.6g" * 8, "%.0s" + ",%.0s" * 8
+        """One formatting call for each point, for speed. A null stands for the name."""
         templates = [
-            [f",{pid1},{pid2},{blanks if code >= Status.OUT_OF_RANGE else values},{_STATUS[code]}\n" for code in Status]
-            for pid1, pid2 in result.processes
+            [f"\0,{pid1},{pid2},%.8g{',%.6g' * 8},{status}\n" for status in _STATUS] for pid1, pid2 in result.processes
         ]
         rows = numbers.reshape(len(numbers), -1)
         for name, codes, row in zip(chunk.names, result.status_codes.tolist(), rows, strict=True):
-            cell = _csv_cell(name).replace("%", "%%")
-            yield (cell + cell.join(map(list.__getitem__, templates, codes))) % tuple(row.tolist())
+            text = "".join(map(list.__getitem__, templates, codes)) % tuple(row.tolist())
+            yield text.replace("nan", "").replace("\0", _csv_cell(name))
 
 
 class JsonWriter(Writer):
@@ -104,7 +103,7 @@ class JsonWriter(Writer):
                 result.processes, numbers[row].tolist(), result.status_codes[row].tolist(), strict=True
             ):
                 record: dict[str, Any] = {"point": name, "pid1": process[0], "pid2": process[1]}
-                record.update(zip(_NUMBERS, [None] * 9 if isnan(values[0]) else values, strict=True))
+                record.update(zip(_NUMBERS, (None if isnan(value) else value for value in values), strict=True))
                 record["status"] = _STATUS[code]
                 if spectrum is not None:
                     record["file_pids"] = spectrum.file_codes(process)
@@ -156,10 +155,9 @@ def _csv_cell(name: str) -> str:
 
 def _cells(values: Sequence[float]) -> str:
     central, _, regression, scale_down, scale_up, _, pdf, _, alphas = values
-    return (
-        f"{_digits(central):>12}{f'+-{regression:.2%}':>12}{scale_down:>+9.1%}{scale_up:>+8.1%}"
-        f"{f'+-{pdf:.1%}':>10}{f'+-{alphas:.1%}':>9}"
-    )
+    errors = (f"+-{regression:.2%}", f"{scale_down:+.1%}", f"{scale_up:+.1%}", f"+-{pdf:.1%}", f"+-{alphas:.1%}")
+    cells = ("-" if "nan" in text else text for text in errors)  # models may be trained without variants
+    return "{:>12}{:>12}{:>9}{:>8}{:>10}{:>9}".format(_digits(central), *cells)
 
 
 def _digits(value: float) -> str:

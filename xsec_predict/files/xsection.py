@@ -181,6 +181,8 @@ def _rows(result: Result, index: int, provenance: Provenance) -> Iterator[str]:
         (1.0, provenance.pdf_members + 1, (lower - higher) / 2, "lower alpha_s"),
         (1.0, provenance.pdf_members + 2, (higher - lower) / 2, "higher alpha_s"),
     ):
+        if np.isnan(shift):  # models may be trained without variants
+            continue
         value = result.nlo_fb[0, index] * max(1 + shift, 0) / 1000
         pdf_id = provenance.pdf_id + offset
         yield f"  0  1  0  {kappa}  {kappa}  {pdf_id}  {value:.7E}  {CODE}  {__version__}  # {label}"
