@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ from xsec_predict.cli.guard import Group, report
 from xsec_predict.errors import InputError, XsecError
 from xsec_predict.processes import FAMILIES, select
 from xsec_predict.version import __version__
-from xsec_train.config import Config, load_config
+from xsec_train.config import ComputeSettings, Config, load_config
 from xsec_train.jobs.execution import Execution, execution_options
 from xsec_train.jobs.extras import require
 
@@ -114,11 +115,7 @@ def compute(
     if any(output.resolve() == path.resolve() for path in points):
         raise InputError(f"{output} is an input: choose another output")
     loaded = _load(config)
-    settings = _override(loaded.compute, **flags)
-    for flag, owner in (("prospino", "prospino"), ("tables", "tables")):
-        if flags[flag] and settings.calculator != owner:
-            raise InputError(f"--{flag} goes with --calculator {owner}")
-    chosen, calculator = select(processes or loaded.processes), calculator_for(settings)
+    chosen, calculator = select(processes or loaded.processes), calculator_for(_compute_settings(loaded, flags))
     unread: list[XsecError] = []
     found = read_points(points, unread)
     for error in unread:
@@ -165,6 +162,54 @@ def merge(shards: tuple[Path, ...], output: Path, overwrite: bool) -> None:
     if any(output.resolve() == path.resolve() for path in shards):
         raise InputError(f"{output} is one of the shards: choose another output")
     merge_stage(shards, output, Execution(overwrite=overwrite))
+
+
+@main.command()
+@click.argument("config")
+@_energy
+@_pdf
+@_prospino
+@click.option("--dry-run", is_flag=True, help="Estimate core-hours and disk, and write nothing.")
+@click.option("-o", "--output", type=_PATH, help="The folder of the run. The models go to its `models`.")
+@partial(execution_options, shard=False)
+def run(config: str, dry_run: bool, output: Path | None, execution: Execution, **flags: Any) -> None:
+    """Sample, compute, fit and validate.
+
+    CONFIG is a TOML file, or the name of a shipped one such as quickstart or 13tev.
+    """
+    from .estimate import estimate_lines
+    from .run import run as run_stages
+
+    loaded = load_config(config)
+    loaded = replace(loaded, compute=_compute_settings(loaded, flags))
+    if dry_run:
+        click.echo("\n".join(estimate_lines(loaded)))
+    elif output is None:
+        raise click.UsageError("Missing option '-o' / '--output'.")
+    else:
+        run_stages(loaded, output, execution)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=_PATH)
+def status(folder: Path) -> None:
+    """Show what is done, failed and left.
+
+    DIR is the folder of a run, any folder of outputs, or one output.
+    """
+    from .status import status_lines
+
+    click.echo("\n".join(status_lines(folder)))
+
+
+def _compute_settings(config: Config, flags: dict[str, Any]) -> ComputeSettings:
+    settings = _override(config.compute, **flags)
+    for name in ("prospino", "tables"):
+        if flags.get(name) and settings.calculator != name:
+            raise InputError(f"--{name} has no effect, since the calculator is {settings.calculator}")
+    if flags.get("pdf") not in (None, config.compute.pdf) and settings.alphas_sets and not flags.get("alphas_sets"):
+        raise InputError(f"the config's alphas_sets belong to {config.compute.pdf}: change the set in a copy of it")
+    return settings
 
 
 def _load(config: str | None) -> Config:

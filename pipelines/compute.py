@@ -1,8 +1,9 @@
 """The `compute` stage: cross-sections for a set of points, in chunks."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from xsec_predict.arrays import Arrays, Floats
-from xsec_predict.errors import InputError
-from xsec_predict.processes import Process, family, process_name
+from xsec_predict.errors import CalculationError, InputError
+from xsec_predict.processes import Process, family, particle_name, process_name
 from xsec_predict.provenance import Provenance
 from xsec_train.config import ComputeSettings
 from xsec_train.dataset import QUANTITIES, DataSet, Gap, Points, write_dataset
@@ -65,18 +66,34 @@ def plan(calculator: Calculator, points: Points, processes: Sequence[Process], v
         "block": 1 if direct else TABLES_BLOCK,
         "precision": "float64" if direct else "float32",
     }
-    common = digest_of([settings["calculator_digest"], provenance.code_version, settings["precision"]])
-    parts = [(key, [processes[i] for i in columns], variants[layer]) for key, columns, layer in _parts(settings)]
-    tasks = [Task("points", "the list of points", {"points": settings["points"]}, points.to_arrays)]
-    for start in range(0, len(points.table), settings["block"]):
-        table = arrays["table"][start : start + settings["block"]]
-        first, last, rows = points.names[start], points.names[start + len(table) - 1], _digest(table)
-        for key, members, layers in parts:
-            description = f"point {first}, {key}" if direct else f"points {first} to {last}"
-            given = {"calculator": common, "table": rows, "processes": members, "variants": layers}
-            run = partial(_compute, calculator, table, members, layers, settings["precision"])
-            tasks.append(Task(f"{start}-{key}", description, given, run))
-    return Plan("compute", settings, tasks)
+    return Plan("compute", settings, _Tasks(calculator, points, arrays["table"], settings))
+
+
+class _Tasks(Sequence[Task]):
+    """The list of points, then the parts of each block. There may be millions, so they are made on demand."""
+
+    def __init__(self, calculator: Calculator, points: Points, table: Floats, settings: Mapping[str, Any]) -> None:
+        self._calculator, self._points, self._table, self._settings = calculator, points, table, settings
+        common = [settings["calculator_digest"], settings["provenance"]["code_version"], settings["precision"]]
+        self._parts = []
+        for key, columns, layers in _parts(settings):
+            chosen = [settings["processes"][column] for column in columns], settings["variants"][layers]
+            self._parts.append((key, chosen, digest_of([*common, *chosen])))
+
+    def __len__(self) -> int:
+        return 1 + math.ceil(len(self._table) / int(self._settings["block"])) * len(self._parts)
+
+    def __getitem__(self, place: int) -> Task:  # type: ignore[override]
+        settings, place = self._settings, range(len(self))[place]
+        if place == 0:
+            return Task("points", "the list of points", {"points": settings["points"]}, self._points.to_arrays)
+        block, part = divmod(place - 1, len(self._parts))
+        key, chosen, digest = self._parts[part]
+        rows = slice(block * settings["block"], (block + 1) * settings["block"])
+        table, names = self._table[rows], self._points.names[rows]
+        description = f"point {names[0]}, {key}" if len(names) == 1 else f"points {names[0]} to {names[-1]}"
+        run = partial(_compute, self._calculator, settings["calculator_digest"], table, *chosen, settings["precision"])
+        return Task(f"{rows.start}-{key}", description, {"part": digest, "table": _digest(table)}, run)
 
 
 def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
@@ -113,24 +130,38 @@ def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterato
             yield f"{len(found)} of {data.gaps.size} results have no value: {reasons}"
 
 
+def prospino_runs(processes: Sequence[Process]) -> dict[str, list[int]]:
+    """The places of the processes that share a run of Prospino: a family, or one stop or sbottom."""
+    runs: dict[str, list[int]] = {}
+    for index, process in enumerate(processes):
+        runs.setdefault(particle_name(process[1]) if family(process) == "tb" else family(process), []).append(index)
+    return runs
+
+
 def _parts(settings: Mapping[str, Any]) -> list[tuple[str, list[int], slice]]:
     """How a block of points is cut into tasks: for each a key, its processes and its variants."""
     processes = [(pid1, pid2) for pid1, pid2 in settings["processes"]]
     if settings["provenance"]["calculator"] != "prospino":
         return [("all", list(range(len(processes))), slice(None))]
-    runs: dict[str, list[int]] = {}
-    for index, process in enumerate(processes):
-        runs.setdefault(f"tb{process[1]}" if family(process) == "tb" else family(process), []).append(index)
     return [
         (f"{name}-{variant}", columns, slice(layer, layer + 1))
-        for name, columns in runs.items()
+        for name, columns in prospino_runs(processes).items()
         for layer, variant in enumerate(settings["variants"])
     ]
 
 
 def _compute(
-    calculator: Calculator, table: Floats, processes: Sequence[Process], variants: Sequence[str], precision: str
+    calculator: Calculator,
+    digest: str,
+    table: Floats,
+    processes: Sequence[Process],
+    variants: Sequence[str],
+    precision: str,
 ) -> Arrays:
+    if isinstance(calculator, ProspinoCalculator):
+        calculator = replace(calculator)  # forget the fingerprint that the plan saw
+    if digest_of(dict(calculator.fingerprint)) != digest:
+        raise CalculationError("the executable, tables or PDF set here differ from those that the run began with")
     found = calculator.compute(table, processes, variants)
     return {name: getattr(found, name).astype(precision) for name in QUANTITIES}
 

@@ -33,6 +33,7 @@ Relative paths start at the config's folder.
 """
 
 import codecs
+import json
 import math
 import os
 import tomllib
@@ -111,6 +112,22 @@ def load_config(source: str | os.PathLike[str]) -> Config:
         raise InputError(f"{source}: {error}") from None
 
 
+def schema_validator(kind: str, version: int = 1) -> Any:
+    """A `jsonschema` validator for one of the project's schemas. It does not take 2.0 for an integer."""
+    from jsonschema import Draft202012Validator, validators
+    from referencing import Registry
+    from referencing.jsonschema import DRAFT202012
+
+    schemas = {path.name: json.loads(path.read_bytes()) for path in Path(str(files("xsec_schemas"))).glob("*.json")}
+    registry: Registry[Any] = Registry()
+    for name, schema in schemas.items():
+        schema.pop("$schema", None)  # or a reference to it would bring back the stock validator
+        registry = registry.with_resource(name, DRAFT202012.create_resource(schema))
+    types = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
+    strict = validators.extend(Draft202012Validator, type_checker=types)
+    return strict(schemas[f"{kind}-v{version}.json"], registry=registry)
+
+
 def nearest(name: str, known: Iterable[str]) -> str:
     """The known name that is most like a misspelt one."""
     return get_close_matches(name.lower(), list(known), n=1, cutoff=0)[0]
@@ -130,14 +147,12 @@ def _text(path: Path) -> str:
 
 
 def _check(document: dict[str, Any]) -> None:
-    from xsec_schemas import validator
-
     version = document.get("format_version")
     if isinstance(version, int) and version > CONFIG_VERSION:
         raise InputError(
             f"it has format_version {version}, and this release reads {CONFIG_VERSION}: upgrade xsec-toolkit"
         )
-    problems = [problem for error in validator("config").iter_errors(document) for problem in _explain(error)]
+    problems = [problem for error in schema_validator("config").iter_errors(document) for problem in _explain(error)]
     if problems := problems or [f"{place} must be a finite number" for place in _not_finite(document)]:
         raise InputError("; ".join(dict.fromkeys(problems)))
 

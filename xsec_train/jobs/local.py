@@ -28,7 +28,7 @@ def run_in_processes(jobs: JobQueue, workers: int) -> Generator[Outcome, None, N
     while jobs:
         suspects = yield from _until_broken(jobs, workers)
         for job in suspects:
-            if (yield from _until_broken(JobQueue([job]), 1)):
+            if (yield from _until_broken(JobQueue([job], 1), 1)):
                 yield job, Failure("its worker process died: it crashed, was killed, or ran out of memory")
 
 

@@ -2,17 +2,37 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from .plan import Plan
 
+_canonical = json.JSONEncoder(sort_keys=True).encode
+
 
 def digest_of(value: Any) -> str:
     """The SHA-256 of a JSON value, whatever the order of its keys."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(_canonical(value).encode()).hexdigest()
+
+
+def chunks_of(plan: Plan) -> Iterator[tuple[str, str]]:
+    """Each task's key, and the digest of its inputs."""
+    return ((task.key, digest_of([plan.kind, dict(task.inputs)])) for task in plan.tasks)
+
+
+def settings_of(plan: Plan) -> dict[str, Any]:
+    """A plan's settings as they come back from a file."""
+    return dict(json.loads(json.dumps(dict(plan.settings))))
+
+
+def plan_digest(kind: str, settings: Mapping[str, Any], chunks: Iterable[tuple[str, str]]) -> str:
+    """Equal for two plans only if they give the same output."""
+    total = hashlib.sha256(digest_of([kind, settings]).encode())
+    for key, digest in chunks:
+        total.update(f"{key} {digest}\n".encode())
+    return total.hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +46,11 @@ class Manifest:
 
     @classmethod
     def of(cls, plan: Plan) -> "Manifest":
-        chunks = {task.key: digest_of([plan.kind, dict(task.inputs)]) for task in plan.tasks}
+        chunks = dict(chunks_of(plan))
         if len(chunks) != len(plan.tasks):
             raise ValueError(f"the keys of a {plan.kind} plan are not unique")
-        return cls(plan.kind, json.loads(json.dumps(dict(plan.settings))), chunks)
+        return cls(plan.kind, settings_of(plan), chunks)
 
     @cached_property
     def digest(self) -> str:
-        """Equal for two plans only if they give the same output."""
-        return digest_of([self.kind, self.settings, list(self.chunks.items())])
+        return plan_digest(self.kind, self.settings, self.chunks.items())

@@ -1,17 +1,21 @@
 """Running a plan: what is finished is kept, what fails is tried again, and the output appears whole."""
 
+import errno
 import os
 import signal
+import tempfile
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import click
 from threadpoolctl import threadpool_limits
 
+from xsec_predict.arrays import Arrays
 from xsec_predict.atomic import atomic_path
 from xsec_predict.errors import CalculationError, FileError, FormatError, XsecWarning
 
@@ -21,7 +25,7 @@ from .extras import require
 from .manifest import Manifest
 from .plan import Assembler, Plan, Task
 from .progress import Progress
-from .shards import Shard, shard_of, whole_of, write_shard
+from .shards import MergedResults, Shard, shard_of, whole_of, write_shard
 from .worker import Failure, Job, JobQueue, Outcome
 from .workfolder import WorkFolder
 
@@ -29,6 +33,7 @@ __all__ = ["Execution", "execution_options", "merge_shards", "run_plan"]
 
 TERMINATED = 128 + signal.SIGTERM
 _KEPT = "Finished chunks are kept, and the same command continues from them"
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _MOST_SHOWN = 10
 """Failures that are printed in full. All of them are in the work folder."""
 
@@ -44,19 +49,22 @@ def run_plan(
     execution = execution or Execution()
     if execution.backend != "joblib":
         require("cluster")
-    manifest = Manifest.of(plan)
-    tasks = dict(zip(manifest.chunks.values(), plan.tasks, strict=True))
+    places: Sequence[int]
     if execution.shard:
-        manifest, assemble = shard_of(manifest, *execution.shard), write_shard
-        tasks = {digest: tasks[digest] for digest in manifest.chunks}
+        (manifest, places), assemble = shard_of(plan, *execution.shard), write_shard
+    else:
+        manifest, places = Manifest.of(plan), range(len(plan.tasks))
 
-    def fill(folder: WorkFolder, store: ChunkStore) -> None:
-        pending = {digest: task for digest, task in tasks.items() if not _is_finished(store, digest, task)}
+    @contextmanager
+    def computed(folder: WorkFolder) -> Iterator[Results]:
+        store, needed = folder.store(execution.chunks), dict(zip(manifest.chunks.values(), places, strict=True))
+        pending = {digest: place for digest, place in needed.items() if not _is_finished(store, digest)}
         if pending:
-            with Progress(plan.kind, len(tasks), len(tasks) - len(pending), quiet=execution.quiet) as progress:
-                _run_tasks(pending, folder, store, execution, progress)
+            with Progress(plan.kind, len(needed), len(needed) - len(pending), quiet=execution.quiet) as progress:
+                _run_tasks(plan.tasks, pending, folder, execution, progress)
+        yield Results(store, manifest.chunks)
 
-    _produce(manifest, fill, assemble, Path(output), execution)
+    _produce(manifest, computed, assemble, Path(output), execution)
 
 
 def merge_shards(
@@ -66,58 +74,66 @@ def merge_shards(
     shards = [Shard.open(path) for path in paths]
     manifest = whole_of(shards)
 
-    def fill(folder: WorkFolder, store: ChunkStore) -> None:
-        for shard in shards:
-            for digest, arrays in shard.chunks():
-                store.save(digest, arrays)
+    @contextmanager
+    def merged(folder: WorkFolder) -> Iterator[MergedResults]:
+        with tempfile.TemporaryFile(dir=folder.path) as scratch:
+            yield MergedResults(manifest, shards, scratch)
 
-    _produce(manifest, fill, assembler_of(manifest.kind), output, execution)
+    _produce(manifest, merged, assembler_of(manifest.kind), output, execution)
     return manifest.kind
 
 
 def _produce(
     manifest: Manifest,
-    fill: Callable[[WorkFolder, ChunkStore], None],
+    gather: Callable[[WorkFolder], AbstractContextManager[Mapping[str, Arrays]]],
     assemble: Assembler,
     output: Path,
     execution: Execution,
 ) -> None:
-    folder = WorkFolder(output.resolve())
-    store = folder.store(execution.chunks)
-    with _stopping_on_sigterm(), folder.claimed(manifest.kind, overwrite=execution.overwrite):
-        if current := folder.is_current(manifest.digest):
-            folder.record_plan(manifest, store)
-        else:
-            folder.protect(manifest.digest, overwrite=execution.overwrite)
-            folder.record_plan(manifest, store)
-            fill(folder, store)
-            results = Results(store, manifest.chunks)
-            with threadpool_limits(1):
-                folder.publish(
-                    manifest, lambda path: assemble(manifest.settings, results, path), overwrite=execution.overwrite
-                )
+    folder, overwrite = WorkFolder(output.resolve()), execution.overwrite
+    with _stopping_on_sigterm(), _naming(output), folder.claimed(manifest.kind, overwrite=overwrite):
+        if not (current := folder.is_current(manifest.digest)):
+            folder.protect(manifest.digest, overwrite=overwrite)
+        folder.record_plan(manifest, execution.chunks)
+        if not current:
+            with gather(folder) as results, threadpool_limits(1):
+                folder.publish(manifest, partial(assemble, manifest.settings, results), overwrite=overwrite)
     if not execution.quiet:
-        click.echo(
-            f"{manifest.kind}: {output} is up to date" if current else f"{manifest.kind}: wrote {output}", err=True
-        )
+        click.echo(f"{manifest.kind}: {f'{output} is up to date' if current else f'wrote {output}'}", err=True)
 
 
-def _is_finished(store: ChunkStore, digest: str, task: Task) -> bool:
+@contextmanager
+def _naming(output: Path) -> Iterator[None]:
+    """Make a full disk, wherever it shows, one message about the output."""
+    try:
+        yield
+    except OSError as error:
+        cause: BaseException | None = error
+        while isinstance(cause, FileError):
+            cause = cause.__cause__
+        if isinstance(cause, OSError) and cause.errno in _NO_SPACE:
+            raise FileError(f"cannot write {output}: {os.strerror(cause.errno)}. {_KEPT}") from error
+        raise
+
+
+def _is_finished(store: ChunkStore, digest: str) -> bool:
     if digest not in store:
         return False
     try:
         store.load(digest)
     except FormatError as error:
-        warnings.warn(f"computing the chunk for {task.description} again: {error}", XsecWarning, stacklevel=2)
+        warnings.warn(f"a damaged chunk will be computed again: {error}", XsecWarning, stacklevel=2)
         store.path(digest).unlink(missing_ok=True)
         return False
     return True
 
 
 def _run_tasks(
-    tasks: dict[str, Task], folder: WorkFolder, store: ChunkStore, execution: Execution, progress: Progress
+    tasks: Sequence[Task], pending: Mapping[str, int], folder: WorkFolder, execution: Execution, progress: Progress
 ) -> None:
-    jobs = JobQueue(Job(task.run, digest, store) for digest, task in tasks.items())
+    """Run the tasks at the places that `pending` gives for each digest."""
+    store = folder.store(execution.chunks)
+    jobs = JobQueue((Job(tasks[place].run, digest, store) for digest, place in pending.items()), len(pending))
     tries: Counter[str] = Counter()
     failed: list[str] = []
     with closing(_outcomes(jobs, folder, execution)) as outcomes:
@@ -130,9 +146,9 @@ def _run_tasks(
                 raise FileError(f"{failure.log}. {_KEPT}")
             tries[job.digest] += 1
             if tries[job.digest] <= execution.retries:
-                jobs.appendleft(job)
+                jobs.retry(job)
                 continue
-            failed.append(tasks[job.digest].description)
+            failed.append(tasks[pending[job.digest]].description)
             report = _keep_log(folder.log(job.digest), failed[-1], failure)
             if len(failed) <= _MOST_SHOWN:
                 progress.say(f"failed: {report}")

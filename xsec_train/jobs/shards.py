@@ -1,11 +1,16 @@
-"""Job arrays: a plan cut into shard files, and put together again."""
+"""Job arrays: a plan cut into shard files, and put together again.
+
+A shard packs its chunks into one array of bytes, since a plan can have millions of them, and HDF5 takes
+a millisecond for each object.
+"""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -13,28 +18,48 @@ from xsec_predict import storage
 from xsec_predict.arrays import Arrays
 from xsec_predict.errors import FormatError, InputError
 
-from .manifest import Manifest
+from .manifest import Manifest, chunks_of, digest_of, plan_digest, settings_of
+from .plan import Plan
 
 _MOST_NAMED = 20
+_COPY_BYTES = 1 << 24
 
 
-def shard_of(whole: Manifest, index: int, count: int) -> Manifest:
-    """The plan of one shard. Chunks are dealt in the order of their digests, which mixes the dear with the cheap."""
-    own = set(sorted(set(whole.chunks.values()))[index - 1 :: count])
-    tasks = [(place, key, digest) for place, (key, digest) in enumerate(whole.chunks.items()) if digest in own]
-    label = {"stage": whole.kind, "plan": whole.digest, "index": index, "count": count}
-    settings = {"label": label, "contents": {"settings": whole.settings, "tasks": tasks}}
-    return Manifest("shard", settings, {digest: digest for _, _, digest in tasks})
+def shard_of(plan: Plan, index: int, count: int) -> tuple[Manifest, list[int]]:
+    """The manifest of one shard, and the places of its tasks in the plan.
+
+    Tasks are dealt like cards, but each round starts at a random shard, so that none gets all the dear ones.
+    """
+    places, own = [], {}
+
+    def dealt() -> Iterator[tuple[str, str]]:
+        for place, (key, digest) in enumerate(chunks_of(plan)):
+            if place % count == 0:
+                offset = int(digest_of(place), 16)
+            if (place + offset) % count == index - 1:
+                places.append(place)
+                own[key] = digest
+            yield key, digest
+
+    settings = settings_of(plan)
+    label = {"stage": plan.kind, "plan": plan_digest(plan.kind, settings, dealt()), "index": index, "count": count}
+    contents = {"settings": settings, "tasks": list(zip(places, own, own.values(), strict=True))}
+    return Manifest("shard", {"label": label, "contents": contents}, own), places
 
 
 def write_shard(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
     """The assembler of `shard_of`."""
     with storage.creating(output, "shard", settings["label"]) as file:
+        data = file.create_dataset("data", (0,), np.uint8, maxshape=(None,), chunks=(1 << 12,), track_times=False)
+        offsets = np.zeros(len(results), np.int64)
+        for number, arrays in enumerate(results.values()):
+            header = json.dumps([[name, array.dtype.str, array.shape] for name, array in arrays.items()])
+            packed = b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays.values())])
+            offsets[number] = len(data)
+            data.resize((len(data) + len(packed),))
+            data[offsets[number] :] = np.frombuffer(packed, np.uint8)
+        file["offsets"] = offsets
         file["contents"] = np.frombuffer(json.dumps(settings["contents"]).encode(), np.uint8)
-        for digest, arrays in results.items():
-            group = file.create_group(f"chunks/{digest}")
-            for name, array in arrays.items():
-                group.create_dataset(name, data=array, track_times=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +82,41 @@ class Shard:
             contents = json.loads(file["contents"][()].tobytes())
             return cls(path, str(file.attrs["digest"]), **storage.metadata_of(file), **contents)
 
-    def chunks(self) -> Iterator[tuple[str, Arrays]]:
+    def offsets(self) -> list[int]:
+        """Where each task's result starts in the packed bytes."""
         with storage.opening(self.path, "shard", self.digest) as file:
-            for digest, group in file.get("chunks", {}).items():
-                yield digest, storage.arrays_of(group)
+            return list(file["offsets"][()].tolist())
+
+    def packed(self) -> Iterator[bytes]:
+        with storage.opening(self.path, "shard", self.digest) as file:
+            for start in range(0, len(file["data"]), _COPY_BYTES):
+                yield file["data"][start : start + _COPY_BYTES].tobytes()
+
+
+class MergedResults(Mapping[str, Arrays]):
+    """The results in all shards, read on demand from one scratch file, so that no more need be open."""
+
+    def __init__(self, whole: Manifest, shards: Sequence[Shard], scratch: IO[bytes]) -> None:
+        self._scratch, self._offsets = scratch, dict.fromkeys(whole.chunks, 0)
+        for shard in shards:
+            base = scratch.tell()
+            self._offsets |= {key: base + at for (_, key, _), at in zip(shard.tasks, shard.offsets(), strict=True)}
+            scratch.writelines(shard.packed())
+        scratch.flush()
+
+    def __getitem__(self, key: str) -> Arrays:
+        self._scratch.seek(self._offsets[key])
+        arrays = {}
+        for name, dtype, shape in json.loads(self._scratch.readline()):
+            data = bytearray(self._scratch.read(math.prod(shape) * np.dtype(dtype).itemsize))
+            arrays[name] = np.frombuffer(data, dtype).reshape(shape)
+        return arrays
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._offsets)
+
+    def __len__(self) -> int:
+        return len(self._offsets)
 
 
 def whole_of(shards: Sequence[Shard]) -> Manifest:

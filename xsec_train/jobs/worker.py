@@ -1,9 +1,8 @@
 """What a worker does with one task, on any back end."""
 
 import traceback
-from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before its threads can be limited)
@@ -12,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from xsec_predict.arrays import Arrays
 from xsec_predict.cli.guard import describe
 from xsec_predict.errors import XsecError
+from xsec_predict.version import __version__
 
 from .chunks import ChunkStore
 
@@ -23,6 +23,8 @@ class Job:
     run: Callable[[], Arrays]
     digest: str
     store: ChunkStore
+    version: str = field(default_factory=lambda: __version__)
+    """The release that made the plan."""
 
 
 @dataclass(frozen=True)
@@ -31,21 +33,36 @@ class Failure:
 
     log: str
     fatal: bool = False
-    """The result could not be stored, so there is no use in going on."""
+    """There is no use in going on, as when the disk is full."""
 
 
 Outcome: TypeAlias = tuple[Job, Failure | None]
 
 
-class JobQueue(deque[Job]):
-    """Jobs that wait for a worker. A back end runs until it is empty, and a job to retry is put back meanwhile."""
+class JobQueue:
+    """Jobs that wait for a worker, made as they are taken. A back end runs until the queue is empty."""
+
+    def __init__(self, jobs: Iterable[Job], count: int) -> None:
+        self._fresh, self._count = iter(jobs), count
+        self._returned: list[Job] = []
+
+    def __len__(self) -> int:
+        return self._count + len(self._returned)
 
     def take(self) -> Job | None:
-        return self.popleft() if self else None
+        if self._returned:
+            return self._returned.pop()
+        self._count = max(0, self._count - 1)
+        return next(self._fresh, None)
+
+    def retry(self, job: Job) -> None:
+        self._returned.append(job)
 
 
 def perform(job: Job) -> Failure | None:
     """Run a job on one thread, which makes its result the same everywhere, and store the result."""
+    if job.version != __version__:
+        return Failure(f"a worker has xsec-toolkit {__version__}, but the run began with {job.version}", fatal=True)
     try:
         with threadpool_limits(1):
             arrays = job.run()

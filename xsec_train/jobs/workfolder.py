@@ -89,20 +89,23 @@ class WorkFolder:
                 partial.unlink(missing_ok=True)
             yield
 
-    def record_plan(self, manifest: Manifest, store: ChunkStore) -> None:
-        shared = None if store == self.store() else str(store.folder)
-        chunks = list(dict.fromkeys(manifest.chunks.values()))
+    def record_plan(self, manifest: Manifest, shared: Path | None) -> None:
+        chunks, store = list(dict.fromkeys(manifest.chunks.values())), shared and str(shared.resolve())
         write_record(
-            self.path / "plan.json", "plan", stage=manifest.kind, plan=manifest.digest, store=shared, chunks=chunks
+            self.path / "plan.json", "plan", stage=manifest.kind, plan=manifest.digest, store=store, chunks=chunks
         )
 
     def recorded_plan(self) -> dict[str, Any] | None:
         return read_record(self.path / "plan.json", "plan", "stage", "plan", "store", "chunks")
 
-    def is_current(self, plan: str) -> bool:
-        """Whether the output is whole, unaltered, and made from the plan with this digest."""
+    def is_written(self, plan: str) -> bool:
+        """Whether the plan with this digest has left its output."""
         made_from, files = self._published()
-        return made_from == plan and all(map(self._is_intact, files.items()))
+        return made_from == plan and all((self.output.parent / name).is_file() for name in files)
+
+    def is_current(self, plan: str) -> bool:
+        """Whether that output is also unaltered."""
+        return self.is_written(plan) and all(map(self._is_intact, self._published()[1].items()))
 
     def protect(self, plan: str | None = None, *, overwrite: bool) -> None:
         """Refuse to go on if that would replace anything but this plan's own output."""
@@ -126,10 +129,7 @@ class WorkFolder:
             staging = Path(name)
             if manifest.kind in _FOLDER_KINDS:
                 (staging / self.output.name).mkdir()
-            try:
-                write(staging / self.output.name)
-            except FileError as error:
-                raise type(error)(str(error).replace(name, str(self.output.parent))) from error
+            write(staging / self.output.name)
             files = {str(p.relative_to(staging)): file_digest(p) for p in sorted(staging.rglob("*")) if p.is_file()}
             earlier = self._published()[1]
             for file, digest in files.items():
