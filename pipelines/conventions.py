@@ -77,9 +77,9 @@ class Spectra:
         mixings = [COLUMN[name] for name in MIXINGS if third]
         threshold, scale = self.mass(process[0]) + self.mass(process[1]), self.scale(process)
         return {
-            "an input is missing": np.isnan(needed).any(axis=1) | np.isinf(produced).any(axis=1),
-            "a mass is not positive": (self.given[:, masses] <= 0).any(axis=1),
-            "a mixing cosine is outside [-1, 1]": (np.abs(self.given[:, mixings]) > 1).any(axis=1),
+            "an input is missing": in_any(np.isnan(needed)) | in_any(np.isinf(produced)),
+            "a mass is not positive": in_any(self.given[:, masses] <= 0),
+            "a mixing cosine is outside [-1, 1]": in_any(np.abs(self.given[:, mixings]) > 1),
             "the process is closed at this energy": threshold >= _OPEN_FRACTION * energy,
             "K is undefined, as the process with squarks at `mean` is closed": 2 * scale >= _OPEN_FRACTION * energy,
             "the PDF grid does not reach this x": (np.minimum(threshold, 2 * scale) / energy) ** 2 < grid.x_min,
@@ -87,9 +87,14 @@ class Spectra:
         }
 
 
+def in_any(flags: Bools) -> Bools:
+    """The rows that have a flag set."""
+    return np.asarray(flags.any(axis=1))
+
+
 def unobstructed(obstacles: dict[str, Bools]) -> Bools:
     """The points at which no obstacle holds."""
-    return np.asarray(~np.any(list(obstacles.values()), axis=0))
+    return ~in_any(np.column_stack(list(obstacles.values())))
 
 
 def first_obstacle(obstacles: dict[str, Bools]) -> str:

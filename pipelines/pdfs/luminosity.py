@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from xsec_predict import storage
-from xsec_predict.arrays import Floats
+from xsec_predict.arrays import Bools, Floats
 from xsec_predict.version import __version__
 
 from ..numerics import gauss, lagrange
@@ -61,7 +61,7 @@ def _envelope(tau: Floats) -> Floats:
 
 def _softening(tau: Floats, mu: Floats) -> Floats:
     """The envelope's dependence on the scale."""
-    return np.power(1 - tau, 2.2 * _evolution(mu))
+    return np.asarray((1 - tau) ** (2.2 * _evolution(mu)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +135,9 @@ class AtScale:
     alphas: Floats
     """Shape (points, variants)."""
 
+    def __getitem__(self, rows: Bools) -> "AtScale":
+        return AtScale(self.table, self.scale_weights[:, rows], self.softening[:, rows], self.alphas[rows])
+
     def fold(self, tau: Floats, terms: dict[str, Floats]) -> Floats:
         """The sum over channels and nodes of weight x L(tau), with shape (*leading, points, variants).
 
@@ -150,7 +153,7 @@ class AtScale:
         total: Floats = np.zeros(())
         for channel, weights in terms.items():
             rows = weights.reshape(-1, *tau.shape, 1)
-            on_grid = np.array([np.bincount(cells, (row * stencil).ravel(), points * size) for row in rows])
+            on_grid: Floats = np.array([np.bincount(cells, (row * stencil).ravel(), points * size) for row in rows])
             folded = self._contract(on_grid.reshape(len(rows), points, size), self.table.channels[channel])
             total = total + folded.reshape(*weights.shape[:-1], -1)
         return total
@@ -169,7 +172,8 @@ def _by_variant(columns: Floats, scale_variants: Floats) -> Floats:
 
 
 def _tau_nodes(grid: Grid) -> Floats:
-    targets = np.linspace(*_coordinate(np.array([grid.x_min, _TAU_MAX])), _TAU_NODES)
+    first, last = _coordinate(np.array([grid.x_min, _TAU_MAX]))
+    targets = np.linspace(first, last, _TAU_NODES)
     low, high = np.full(_TAU_NODES, grid.x_min), np.full(_TAU_NODES, _TAU_MAX)
     for _ in range(60):
         middle = np.sqrt(low * high)

@@ -106,7 +106,7 @@ def find_set(name: str | os.PathLike[str]) -> PdfSet:
 
 def read_header(path: Path) -> dict[str, Any]:
     """The YAML of an info file, or above the first grid of a member."""
-    lines = []
+    lines: list[str] = []
     with path.open(errors="replace") as file:
         for line in file:
             if line.strip() == "---" and (lines or path.suffix == ".dat"):

@@ -139,7 +139,7 @@ def squark_gluino(s: Floats, squark: Floats, gluino: Floats) -> Floats:
         + log_t * 9 * (1 + 2 * split / s - 2 * q2 * split / s**2)
         + log_u * (8 * split / s - (18 * q2 * split + 8 * split**2) / s**2)
     )
-    return np.pi / s * terms / 18
+    return np.asarray(np.pi / s * terms / 18)
 
 
 def degenerate(family: str, s: Floats, gluino: Floats, squark: Floats) -> dict[str, Floats]:

@@ -63,7 +63,7 @@ def tabulate_emission(prospino: Partonic, family: str, log_ratio: float, thinnin
         cases = {"s": s, "crowd1": crowd1, "crowd2": crowd2, "gluino": gluino, "mean": squark, "mass": squark}
         values[0] += prospino.integrate(family, part.name, part.rule(thinning), {**cases, "mu": threshold / 2})
         if part.has_scale:  # all that is hard to integrate cancels between two scales
-            scales = threshold / 2 * np.exp([[0], [0.5]])
+            scales = threshold / 2 * np.exp([[0.0], [0.5]])
             central, raised = prospino.integrate(family, part.name, part.rule(2 * thinning), {**cases, "mu": scales})
             values[1] += raised - central
     values /= born.total_pb(family, s, np.array(gluino), np.array(squark))[:, None]

@@ -83,7 +83,8 @@ def _mean_terms(prospino: Partonic, name: str, gluino_ratio: float, columns: Flo
 
 def _spectator_terms(prospino: Partonic, name: str, _: float, columns: Floats) -> list[Floats]:
     masses = {"mass": _TYPICAL_MASS, "gluino": _ANCHOR * _TYPICAL_MASS}
-    partner, other = ({**masses, key: _TYPICAL_MASS * np.exp(columns)} for key in ("partner", "other1"))
+    partner: dict[str, ArrayLike] = {**masses, "partner": _TYPICAL_MASS * np.exp(columns)}
+    other: dict[str, ArrayLike] = {**masses, "other1": partner["partner"]}
     plus, unmixed, minus = (virtual(prospino, name, partner, s2t=sine) for sine in (1, 0, -1))
     apart = virtual(prospino, name, other)
     return [

@@ -1,0 +1,140 @@
+"""Predictions beside a data set, and the statistics of their differences."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xsec_predict.arrays import Bools, Floats
+from xsec_predict.domain import Status
+from xsec_predict.errors import InputError
+from xsec_predict.parameters import COLUMN, inputs
+from xsec_predict.predictor import Predictor
+from xsec_predict.processes import family, process_name
+from xsec_predict.result import Result
+from xsec_predict.version import __version__
+
+from ..dataset import DataSet
+from ..samples import Samples
+
+SUMMARY_VERSION = 1
+_WORST = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Arrays of shape (points, processes), NaN where either side has no value."""
+
+    predictor: Predictor
+    data: DataSet
+    samples: Samples
+    result: Result
+    epsilon: Floats
+    """The relative error (true - predicted) / true (arXiv:2006.16273, section 4)."""
+    z: Floats
+    """The standardised residual: the difference over the regression error on its side."""
+
+    @classmethod
+    def of(cls, predictor: Predictor, data: DataSet) -> "Comparison":
+        for name in ("energy", "pdf"):
+            if (ours := getattr(predictor.provenance, name)) != (theirs := getattr(data.provenance, name)):
+                raise InputError(f"the models have the {name} {ours}, and {data.path} has {theirs}")
+        if not (processes := [process for process in predictor.processes if process in data.processes]):
+            raise InputError(f"the models and {data.path} have no process in common")
+        samples = Samples.read(data, processes)
+        result = predictor.predict_table(samples.table, processes)
+        ratio = np.exp(samples.logs["nlo"]) / result.nlo_fb
+        width = np.where(ratio > 1, result.regression[..., 1], -result.regression[..., 0])
+        comparison = cls(predictor, data, samples, result, 1 - 1 / ratio, (ratio - 1) / width)
+        if not comparison.families:
+            raise InputError(f"no point of {data.path} has a value within the models' range")
+        return comparison
+
+    @property
+    def families(self) -> list[str]:
+        """Those with a result to compare."""
+        return [name for name in dict.fromkeys(map(family, self.result.processes)) if self.scored(name).any()]
+
+    @property
+    def priors(self) -> NDArray[np.str_]:
+        return np.where(self.data.priors == "", "given points", self.data.priors)
+
+    def scored(self, name: str, status: Status = Status.OK) -> Bools:
+        """A family's results that have a value on both sides, and this status."""
+        members = np.array([family(process) == name for process in self.result.processes])
+        return np.asarray(members & np.isfinite(self.epsilon) & (self.result.status_codes == status))
+
+    def decoupled(self) -> Bools:
+        """The results that have a spectator above the range of produced masses."""
+        heavy = self.samples.table > self.predictor.domain.light[1]
+        return np.column_stack([heavy[:, [COLUMN[n] for n in inputs(p)]].any(axis=1) for p in self.result.processes])
+
+    def summary(self) -> dict[str, Any]:
+        """As `validation-v1.json` describes it."""
+        return {
+            "format": "xsec.validation",
+            "format_version": SUMMARY_VERSION,
+            "code_version": __version__,
+            "models": asdict(self.predictor.provenance),
+            "data": {**asdict(self.data.provenance), "points": len(self.data), "digest": self.data.digest},
+            "families": {name: self._family(name) for name in self.families},
+        }
+
+    def _family(self, name: str) -> dict[str, Any]:
+        scored, priors = self.scored(name), self.priors
+        by_prior = {prior: scored & (priors == prior)[:, None] for prior in dict.fromkeys(priors.tolist())}
+        subsets = {"decoupled": scored & self.decoupled(), "near_threshold": self.scored(name, Status.NEAR_THRESHOLD)}
+        return {
+            "all": self._statistics(scored),
+            "priors": {prior: self._statistics(mask) for prior, mask in by_prior.items() if mask.any()},
+            "subsets": {label: self._statistics(mask) for label, mask in subsets.items() if mask.any()},
+            "errors": self._errors(scored),
+            "worst": self._worst(scored),
+        }
+
+    def _statistics(self, mask: Bools) -> dict[str, float]:
+        z = np.abs(self.z[mask])
+        return {
+            "results": int(mask.sum()),
+            **_quantiles(self.epsilon[mask]),
+            "bias": float(self.epsilon[mask].mean()),
+            "z_rms": float(np.sqrt(np.mean(z**2))),
+            "within_one": float(np.mean(z <= 1)),
+            "within_two": float(np.mean(z <= 2)),
+            "median_regression": float(np.median(self.result.regression[..., 1][mask])),
+        }
+
+    def _errors(self, mask: Bools) -> dict[str, dict[str, float]]:
+        """How far off the predicted errors are: shifts as a fraction of the cross-section, the PDF error relatively."""
+        shifts = np.moveaxis(np.concatenate([self.result.scale_shifts, self.result.alphas_shifts], axis=-1), -1, 0)
+        predicted = dict(zip(("scale_half", "scale_double", "alphas_down", "alphas_up"), 1 + shifts, strict=True))
+        differences = {}
+        for name in self.samples.errors:
+            true = np.exp(self.samples.logs[name])
+            differences[name] = (self.result.pdf[..., 1] / true - 1 if name == "pdf" else predicted[name] - true)[mask]
+        return {name: _quantiles(d[np.isfinite(d)]) for name, d in differences.items() if np.isfinite(d).any()}
+
+    def _worst(self, mask: Bools) -> list[dict[str, Any]]:
+        """The worst result of each of the worst points."""
+        size = np.where(mask, np.abs(self.epsilon), -1)
+        worst = []
+        for row in np.argsort(-size.max(axis=1), kind="stable")[: min(_WORST, mask.any(axis=1).sum())]:
+            process = self.result.processes[column := size[row].argmax()]
+            given = {name: float(self.samples.table[row, COLUMN[name]]) for name in inputs(process)}
+            worst.append(
+                {
+                    "point": self.data.names[row],
+                    "process": process_name(process),
+                    "pids": list(process),
+                    "nlo_fb": float(self.result.nlo_fb[row, column]),
+                    "relative_error": float(self.epsilon[row, column]),
+                    "z": float(self.z[row, column]),
+                    "inputs": {name: value if np.isfinite(value) else None for name, value in given.items()},
+                }
+            )
+        return worst
+
+
+def _quantiles(differences: Floats) -> dict[str, float]:
+    return dict(zip(("median", "p99", "max"), np.quantile(np.abs(differences), [0.5, 0.99, 1]).tolist(), strict=True))

@@ -1,0 +1,53 @@
+"""The `validate` stage."""
+
+import json
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xsec_predict.atomic import atomic_path
+from xsec_predict.errors import XsecWarning
+from xsec_predict.library import read_models
+from xsec_predict.predictor import Predictor
+
+from ..dataset import DataSet
+from . import figures
+from .comparison import Comparison
+from .page import render
+
+PAGE, SUMMARY = "report.html", "summary.json"
+
+
+def validate(
+    models_dir: str | os.PathLike[str], data_path: str | os.PathLike[str], output_dir: str | os.PathLike[str]
+) -> dict[str, Any]:
+    """Write `report.html` and `summary.json` into a folder, and return the summary."""
+    data, notes = DataSet(data_path), []
+    comparison = Comparison.of(Predictor.load(directory=models_dir), data)
+    trained_on = [model.training for model in read_models(Path(models_dir).expanduser(), None)]
+    if any(data.digest == one["data"] or (data.seed is not None and data.seed == one["seed"]) for one in trained_on):
+        notes.append("These points have the seed or the content of the training data, so the errors look too small.")
+        warnings.warn(notes[0], XsecWarning, stacklevel=2)
+    summary = comparison.summary()
+    with np.errstate(invalid="ignore"):
+        plots = {
+            "Relative error and standardised residual": figures.distributions(comparison),
+            "Mass slices with error bands": figures.slices(comparison),
+            "The error over mass planes": figures.maps(comparison),
+        }
+        texts = {PAGE: render(summary, plots, notes), SUMMARY: json.dumps(summary, indent=1, allow_nan=False) + "\n"}
+    Path(output_dir).mkdir(parents=True, exist_ok=True)
+    for name, text in texts.items():
+        with atomic_path(Path(output_dir, name)) as temporary:
+            temporary.write_text(text, encoding="utf-8")
+    return summary
+
+
+def overview(summary: Mapping[str, Any]) -> str:
+    """One line for each family."""
+    line = "median error {median:.3%}, 99% under {p99:.2%}, {within_two:.1%} within two errors, on {results} results"
+    return "\n".join(f"{name}: {line.format(**found['all'])}" for name, found in summary["families"].items())
