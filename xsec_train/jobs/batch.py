@@ -2,16 +2,19 @@
 
 import logging
 import math
+import re
 import shlex
 import shutil
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
 import dask_jobqueue
+from distributed.core import Status
 
-from xsec_predict.errors import CalculationError, InputError
+from xsec_predict.errors import CalculationError, InputError, XsecWarning
 
 from .execution import Execution
 
@@ -30,8 +33,8 @@ def batch_cluster(execution: Execution, logs: Path) -> Any:
     cluster_class = getattr(dask_jobqueue, _CLUSTERS[execution.backend])
     if not shutil.which(command := cluster_class.job_cls.submit_command):
         raise InputError(f"there is no {command} command on this machine")
-    if any(character.isspace() for character in str(logs)):
-        raise InputError(f"a job script cannot name {logs}: choose an output with no space in its path")
+    if not re.fullmatch(r"[\w@+=:,./-]+", str(logs)):  # dask-jobqueue quotes nothing
+        raise InputError(f"a job script cannot name {logs}: choose a path of letters, digits and . _ - only")
     options: dict[str, Any] = {**_ONE_JOB, "python": sys.executable, **execution.jobqueue}
     scheduler = PRIVATE_SCHEDULER | options.get("scheduler_options", {})
     worker = ["--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
@@ -52,10 +55,26 @@ def batch_cluster(execution: Execution, logs: Path) -> Any:
     return cluster_class(
         **options,
         job_name="xsec",
+        job_cls=_noting_refusal(cluster_class.job_cls),
         log_directory=str(logs),
         shared_temp_directory=str(logs),
         silence_logs=logging.CRITICAL,
     )
+
+
+def _noting_refusal(base: Any) -> Any:
+    """A job class that keeps the reason why it was refused. Dask would log a traceback, and wait for ever."""
+
+    class Job(base):  # type: ignore[misc]
+        refusal = ""
+
+        async def start(self) -> None:
+            try:
+                await super().start()
+            except (RuntimeError, ValueError, OSError) as error:
+                self.refusal, self.status = str(error).rpartition("stderr:")[2].strip() or str(error), Status.running
+
+    return Job
 
 
 class BatchJobs:
@@ -82,6 +101,12 @@ class BatchJobs:
     def _submit(self) -> None:
         self._cluster.scale(jobs=self._count)
         self._settle()
+        refusals = [job.refusal for job in self._cluster.workers.values() if job.refusal]
+        if len(refusals) == self._count:
+            raise CalculationError(f"the batch system refused the job: {refusals[0]}")
+        if refusals:
+            message = f"the batch system refused {len(refusals)} of {self._count} jobs: {refusals[0]}"
+            warnings.warn(message, XsecWarning, stacklevel=2)
 
     def _settle(self) -> None:
         """Wait until the cluster has submitted and cancelled what it should."""
@@ -89,8 +114,4 @@ class BatchJobs:
         async def settled() -> None:
             await self._cluster
 
-        try:
-            self._cluster.sync(settled)
-        except RuntimeError as error:
-            self._cluster.worker_spec.clear()
-            raise CalculationError(f"a job was refused: {str(error).rpartition('stderr:')[2].strip()}") from error
+        self._cluster.sync(settled)
