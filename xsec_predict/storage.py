@@ -7,18 +7,20 @@ a SHA-256 of the metadata and of every array. Nothing in a file is executed.
 import hashlib
 import json
 import os
+import re
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Arrays
-from .atomic import atomic_path
+from .atomic import NO_SPACE, atomic_path
 from .errors import FileError, FormatError, XsecError
 
 FORMAT_VERSION = 1
@@ -55,7 +57,7 @@ def read(path: str | os.PathLike[str], kind: str) -> Contents:
 @contextmanager
 def creating(path: str | os.PathLike[str], kind: str, metadata: Mapping[str, Any]) -> Iterator[h5py.File]:
     """An open file to fill piece by piece. It gets its digest, and its name, when the block ends."""
-    with atomic_path(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
+    with atomic_path(path) as temporary, _new_file(temporary) as file:
         file.attrs["format"] = f"xsec.{kind}"
         file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["metadata"] = json.dumps(metadata, sort_keys=True, allow_nan=False)
@@ -85,6 +87,46 @@ def metadata_of(file: h5py.File) -> dict[str, Any]:
 def arrays_of(group: h5py.Group) -> Arrays:
     """Every array below a group of an open file."""
     return {name: np.asarray(dataset[()]) for name, dataset in _datasets(group).items()}
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[h5py.File]:
+    """A file in which a full disk is an OSError.
+
+    HDF5 crashes the process if a write fails while it closes an object. So no data are buffered, space for the
+    rest is reserved before closing, and after a failure the last writes go to a sink.
+    """
+    access, creation = h5py.h5p.create(h5py.h5p.FILE_ACCESS), h5py.h5p.create(h5py.h5p.FILE_CREATE)
+    access.set_libver_bounds(h5py.h5f.LIBVER_EARLIEST, h5py.h5f.LIBVER_LATEST)
+    access.set_file_locking(False, True)
+    access.set_sieve_buf_size(0)
+    access.set_cache(0, 0, 0, 0.0)
+    creation.set_obj_track_times(False)
+    try:
+        with _sink() as sink, h5py.File(h5py.h5f.create(os.fsencode(path), fapl=access, fcpl=creation)) as file:
+            try:
+                yield file
+                _reserve(file.id.get_vfd_handle(), file.id.get_filesize())
+            except BaseException:
+                os.dup2(sink.fileno(), file.id.get_vfd_handle())
+                raise
+    except (RuntimeError, ValueError) as error:
+        if not isinstance(error, XsecError) and (code := re.search(r"errno = (\d+)", str(error))):
+            raise OSError(int(code[1]), os.strerror(int(code[1]))) from error
+        raise
+
+
+def _reserve(descriptor: int, size: int) -> None:
+    try:
+        if hasattr(os, "posix_fallocate"):
+            os.posix_fallocate(descriptor, 0, size)
+    except OSError as error:
+        if error.errno in NO_SPACE:  # any other says that the file system cannot reserve
+            raise
+
+
+def _sink() -> IO[bytes]:
+    return os.fdopen(os.memfd_create("sink"), "r+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
 
 
 @contextmanager

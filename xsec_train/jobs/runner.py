@@ -1,6 +1,5 @@
 """Running a plan: what is finished is kept, what fails is tried again, and the output appears whole."""
 
-import errno
 import os
 import signal
 import tempfile
@@ -16,7 +15,7 @@ import click
 from threadpoolctl import threadpool_limits
 
 from xsec_predict.arrays import Arrays
-from xsec_predict.atomic import atomic_path
+from xsec_predict.atomic import NO_SPACE, atomic_path
 from xsec_predict.errors import CalculationError, FileError, FormatError, XsecWarning
 
 from .chunks import ChunkStore, Results
@@ -33,7 +32,6 @@ __all__ = ["Execution", "execution_options", "merge_shards", "run_plan"]
 
 TERMINATED = 128 + signal.SIGTERM
 _KEPT = "Finished chunks are kept, and the same command continues from them"
-_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _MOST_SHOWN = 10
 """Failures that are printed in full. All of them are in the work folder."""
 
@@ -111,7 +109,7 @@ def _naming(output: Path) -> Iterator[None]:
         cause: BaseException | None = error
         while isinstance(cause, FileError):
             cause = cause.__cause__
-        if isinstance(cause, OSError) and cause.errno in _NO_SPACE:
+        if isinstance(cause, OSError) and cause.errno in NO_SPACE:
             raise FileError(f"cannot write {output}: {os.strerror(cause.errno)}. {_KEPT}") from error
         raise
 
