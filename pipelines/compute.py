@@ -115,7 +115,7 @@ def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output:
     write_dataset(output, provenance, points, processes, variants, blocks(), settings["precision"])
 
 
-def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterator[str]:
+def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterator[tuple[Gap, str]]:
     """A line for each reason why results are empty, with an example. Only the calculator can tell all reasons."""
     for gap in (Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL):
         found = np.flatnonzero(data.gaps == gap)
@@ -127,7 +127,7 @@ def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterato
             examples.setdefault(reason or "closed or undefined", f"{process_name(process)} at {data.names[row]}")
         if examples:
             reasons = "; ".join(f"{reason} (as for {example})" for reason, example in examples.items())
-            yield f"{len(found)} of {data.gaps.size} results have no value: {reasons}"
+            yield gap, f"{len(found)} of {data.gaps.size} results have no value: {reasons}"
 
 
 def prospino_runs(processes: Sequence[Process]) -> dict[str, list[int]]:

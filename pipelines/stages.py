@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
+import click
+
 from xsec_predict.errors import FormatError, XsecWarning
 from xsec_predict.processes import Process
-from xsec_train.dataset import DataSet, Points
+from xsec_train.dataset import DataSet, Gap, Points
 from xsec_train.jobs.plan import Assembler
 from xsec_train.jobs.runner import Execution, merge_shards, run_plan
 
@@ -28,13 +30,13 @@ def compute_stage(
     """Bring a data set, or one shard of it, up to date."""
     run_plan(compute.plan(calculator, points, processes, variants), compute.assemble, output, execution)
     if not execution.shard:
-        _warn_of_gaps(output, calculator)
+        _report_gaps(output, execution, calculator)
 
 
 def merge_stage(shards: Sequence[Path], output: Path, execution: Execution) -> None:
     """Join the shards of any stage."""
     if merge_shards(shards, _assembler, output, execution) == "compute":
-        _warn_of_gaps(output)
+        _report_gaps(output, execution)
 
 
 def _assembler(kind: str) -> Assembler:
@@ -44,6 +46,9 @@ def _assembler(kind: str) -> Assembler:
     return assemble
 
 
-def _warn_of_gaps(output: Path, calculator: Calculator | None = None) -> None:
-    for line in compute.explain_gaps(DataSet(output.resolve()), calculator):
-        warnings.warn(line, XsecWarning, stacklevel=3)
+def _report_gaps(output: Path, execution: Execution, calculator: Calculator | None = None) -> None:
+    for gap, line in compute.explain_gaps(DataSet(output.resolve()), calculator):
+        if gap != Gap.UNDEFINED:
+            warnings.warn(line, XsecWarning, stacklevel=3)
+        elif not execution.quiet:
+            click.echo(f"compute: {line}", err=True)

@@ -107,6 +107,8 @@ def _new_file(path: Path) -> Iterator[h5py.File]:
             try:
                 yield file
                 _reserve(file.id.get_vfd_handle(), file.id.get_filesize())
+                file.flush()
+                os.ftruncate(file.id.get_vfd_handle(), file.id.get_filesize())
             except BaseException:
                 os.dup2(sink.fileno(), file.id.get_vfd_handle())
                 raise
