@@ -12,7 +12,7 @@ from .calculator import Calculator
 from .compute import TABLES_BLOCK, calculator_for, prospino_runs
 from .sampling import draw
 
-PROSPINO_SECONDS = {"gg": 5.0, "sg": 5.0, "ss": 1.5, "sb": 3.0, "tb": 5.0}
+PROSPINO_SECONDS = {"gg": 9.3, "sg": 5.7, "ss": 5.6, "sb": 9.7, "tb": 9.9}
 """CPU time of one run with all processes of a family, or with one `tb` process. `benchmarks/workers.py` measures it."""
 _CHUNK_BYTES = 8192
 """What the smallest chunk takes on disk."""

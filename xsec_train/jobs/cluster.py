@@ -29,6 +29,9 @@ def run_on_dask(jobs: JobQueue, execution: Execution, logs: Path) -> Generator[O
     running: dict[Any, Job] = {}
     finished: SimpleQueue[Any] = SimpleQueue()
     with ExitStack() as stack:
+        logger = logging.getLogger("distributed.client")  # it prints tracebacks for what is reported here
+        stack.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
         client, batch = _connect(stack, execution, len(jobs), logs)
         watch = _Watch(client, batch, logs)
         while jobs or running:
