@@ -20,8 +20,8 @@ _TOTAL_ALPHA, _SCALE_ALPHA = 0.15, 0.25
 
 
 def draw_curves(scan: Scan, caption: str) -> Figure:
-    """Each sum against the one mass, with its scale band and its band of all errors."""
-    figure, axes = _frame(scan, caption)
+    """Each sum against the one mass, with its scale band and its band of all errors. A lower panel has their size."""
+    figure, (axes, lower) = _frame(scan, caption, heights=(3, 1))
     (masses,) = scan.values
     for index, item in enumerate(scan.sums):
         turn, colour = divmod(index, len(_COLOURS))
@@ -29,10 +29,14 @@ def draw_curves(scan: Scan, caption: str) -> Figure:
         axes.plot(masses, item.central, color=_COLOURS[colour], linestyle=style, linewidth=1.4, label=_label(item))
         for band, alpha in ((item.total, _TOTAL_ALPHA), (item.scale, _SCALE_ALPHA)):
             axes.fill_between(masses, *band, color=_COLOURS[colour], alpha=alpha, linewidth=0)
+        errors = 100 * (item.total / item.central - 1)
+        lower.plot(masses, errors.T, color=_COLOURS[colour], linestyle=style, linewidth=1)
     centrals = np.array([item.central for item in scan.sums])
     _require_values(centrals)
     axes.set(yscale="log", ylabel=_SIGMA, ylim=(np.nanmin(centrals) / 3, np.nanmax(centrals) * 3))
-    axes.grid(alpha=0.25)
+    lower.set(ylabel="all errors [%]")
+    for panel in (axes, lower):
+        panel.grid(alpha=0.25)
     bands = [
         Patch(color="0.3", alpha=_TOTAL_ALPHA + _SCALE_ALPHA, linewidth=0, label="scale error"),
         Patch(color="0.3", alpha=_TOTAL_ALPHA, linewidth=0, label="all errors in quadrature"),
@@ -43,7 +47,7 @@ def draw_curves(scan: Scan, caption: str) -> Figure:
 
 def draw_plane(scan: Scan, caption: str) -> Figure:
     """The total of the sums over the two masses, in colour and with labelled contours. Blank areas have no value."""
-    figure, axes = _frame(scan, caption)
+    figure, (axes,) = _frame(scan, caption, heights=(1,))
     x, y = scan.values
     total = np.sum([item.central for item in scan.sums], axis=0).reshape(len(x), len(y)).T
     _require_values(total)
@@ -52,22 +56,22 @@ def draw_plane(scan: Scan, caption: str) -> Figure:
     ticks = LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5), numticks=20).tick_values(low, high)
     if levels := [level for level in ticks if low < level < high]:
         contours = axes.contour(x, y, np.log(total), np.log(levels), colors="k", linewidths=0.8, linestyles="solid")
-        axes.clabel(contours, fmt=lambda level: f"{np.exp(level):.3g} fb", fontsize=8)
+        axes.clabel(contours, fmt=lambda level: f"{np.exp(level):g} fb", fontsize=8)
     axes.set(ylabel=_mass_label(scan.axes[1]), ylim=(y[0], y[-1]))
     names = [_label(item, short=len(scan.sums) > 1) for item in scan.sums]
     figure.colorbar(mesh, label=f"{_SIGMA}: {' + '.join(names)}")
     return figure
 
 
-def _frame(scan: Scan, caption: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(7, 5), layout="constrained")
-    axes = figure.add_subplot()
+def _frame(scan: Scan, caption: str, heights: tuple[int, ...]) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(7, 4 + len(heights)), layout="constrained")
+    panels = list(figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
     figure.suptitle(
         f"Proton collisions at {scan.provenance.energy / 1000:g} TeV, {scan.provenance.pdf}", parse_math=False
     )
-    axes.set_title(printable(caption), fontsize=9, parse_math=False)
-    axes.set(xlabel=_mass_label(scan.axes[0]), xlim=(scan.axes[0].low, scan.axes[0].high))
-    return figure, axes
+    panels[0].set_title(printable(caption), fontsize=9, parse_math=False)
+    panels[-1].set(xlabel=_mass_label(scan.axes[0]), xlim=(scan.axes[0].low, scan.axes[0].high))
+    return figure, panels
 
 
 def _require_values(values: Floats) -> None:

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tracemalloc
 from dataclasses import replace
+from functools import partial
 
 import jsonschema
 import numpy as np
@@ -16,7 +17,7 @@ import pyslha
 import pytest
 from files.spectra import EXAMPLE, MASS, ROOT, SBOTMIX, SHARED, SLHA1, VALUES, block, lhe, save, slha2
 
-from xsec_predict.files.points import CHUNK_ROWS
+from xsec_predict.files.points import CHUNK_ROWS, iter_chunks
 from xsec_predict.predictor import Predictor, shipped_directory
 
 COLUMNS = (
@@ -69,7 +70,7 @@ def test_json_follows_its_schema(xsec, tmp_path):
 def test_table_has_names_totals_and_all_85(xsec):
     result = xsec("predict", EXAMPLE)
     rows = [line.split() for line in result.stdout.splitlines()]
-    assert sum("+-" in line for line in result.stdout.splitlines()) == 85
+    assert sum("±" in line for line in result.stdout.splitlines()) == 85
     assert ["dL", "uR*", "-2000002", "1000001"] in [row[:4] for row in rows]
     terms = [float(row[4]) for row in rows if row[1:2] == ["gluino"] and row[0] != "gluino"]
     (total,) = (float(row[-1]) for row in rows if row[:2] == ["total", "sg,"])
@@ -130,16 +131,17 @@ def test_output_never_destroys_a_file(xsec, tmp_path):
     assert [item.read_text() for item in tmp_path.iterdir()] == [SLHA1]
 
 
-def test_memory_does_not_grow_with_the_file(xsec, tmp_path):
+def test_memory_does_not_grow_with_the_file(xsec, tmp_path, monkeypatch):
+    monkeypatch.setattr("xsec_predict.cli.predict.iter_chunks", partial(iter_chunks, chunk_rows=200))
     peaks = []
-    for chunks in (2, 2, 6):  # the first run loads the models
-        path = scan_file(tmp_path, chunks * CHUNK_ROWS)
+    for points in (10, 400, 4000):  # the first run does the imports
+        path = scan_file(tmp_path, points)
         tracemalloc.start()
         xsec("predict", path, "--process", "gg", "-o", "out.csv")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert len((tmp_path / "out.csv").read_text().splitlines()) == 6 * CHUNK_ROWS + 1
-    assert peaks[2] < peaks[1] + 1e6
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 4001
+    assert peaks[2] < peaks[1] + 100_000
 
 
 def test_progress_bar_on_a_terminal(tmp_path):

@@ -155,7 +155,7 @@ def _csv_cell(name: str) -> str:
 
 def _cells(values: Sequence[float]) -> str:
     central, _, regression, scale_down, scale_up, _, pdf, _, alphas = values
-    errors = (f"+-{regression:.2%}", f"{scale_down:+.1%}", f"{scale_up:+.1%}", f"+-{pdf:.1%}", f"+-{alphas:.1%}")
+    errors = (f"±{regression:.2%}", f"{scale_down:+.1%}", f"{scale_up:+.1%}", f"±{pdf:.1%}", f"±{alphas:.1%}")
     cells = ("-" if "nan" in text else text for text in errors)  # models may be trained without variants
     return "{:>12}{:>12}{:>9}{:>8}{:>10}{:>9}".format(_digits(central), *cells)
 

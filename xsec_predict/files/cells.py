@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from math import nan
 
 import numpy as np
@@ -28,19 +27,21 @@ class Numbers:
         if self._mark is None:
             self._mark = next(filter(None, map(_decimal_mark, cells)), None)
 
-    def table(self, rows: Sequence[Sequence[str]]) -> Floats | None:
-        """All the numbers at once, or None if some cell is not a plain number."""
-        text = "\0".join(chain.from_iterable(rows))
+    def table(self, cells: Sequence[str], width: int) -> Floats | None:
+        """The cells of all rows at once, or None if some cell is not a plain number."""
+        text = "\0".join(cells)
         if "." in text or "," in text:
-            self.learn(chain.from_iterable(rows))
+            self.learn(cells)
         mark = self._mark or self._usual
         if "_" in text or any(other in text for other in _OTHER if other != mark):
             return None
         try:
-            values = [float(cell) if cell else nan for cell in text.replace(",", ".").split("\0")]
+            values = [
+                float(cell) if cell else nan for cell in (cells if mark != "," else text.replace(",", ".").split("\0"))
+            ]
         except ValueError:
             return None
-        return np.array(values).reshape(len(rows), -1)
+        return np.array(values).reshape(-1, width)
 
     def value(self, cell: str) -> float:
         """One number, or NaN for a blank. A ValueError says what is wrong with the cell."""

@@ -115,7 +115,8 @@ class Sheet:
             raise self._error(line + 1, f"a quoted cell is not closed properly, or is too long ({error})") from None
 
     def _overflows(self, cells: list[str]) -> bool:
-        return bool("".join(cells[len(self._header.cells) :]).strip())
+        named = len(self._header.cells)
+        return len(cells) > named and bool("".join(cells[named:]).strip())
 
     def _ragged(self, found: int, expected: int) -> str:
         message = f"{found} cells where {expected} are expected"
@@ -138,7 +139,7 @@ class Sheet:
 
     def _table(self, chunk: list[Row]) -> Floats:
         columns = list(self._columns.values())
-        values = self._numbers.table([[cells[index] for index in columns] for _, cells in chunk])
+        values = self._numbers.table([cells[index] for _, cells in chunk for index in columns], len(columns))
         if values is None:
             values = np.array([[self._value(row, name) for name in self._columns] for row in chunk])
         try:
