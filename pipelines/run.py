@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from xsec_predict.arrays import Arrays
+from xsec_predict.atomic import PARTIAL_SUFFIX
 from xsec_predict.errors import FileError
 from xsec_predict.version import __version__
 from xsec_train.config import Config
@@ -44,8 +45,9 @@ def run(config: Config, folder: Path, execution: Execution) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder / RUN_LOCK, folder):
         record(finished=False)
-        for partial in folder.glob(".*points.h5.*.partial"):
-            partial.unlink()
+        for name in (POINTS, TEST_POINTS, RUN_RECORD):
+            for partial in folder.glob(f".{name}.*{PARTIAL_SUFFIX}"):
+                partial.unlink()
         write_points(folder / POINTS, training, overwrite=execution.overwrite)
         write_points(folder / TEST_POINTS, fresh, overwrite=execution.overwrite)
         compute_stage(calculator, training, config.processes, (), folder / DATA, execution)

@@ -184,6 +184,7 @@ def _stopping_on_sigterm() -> Iterator[None]:
     """Let SIGTERM unwind the stack as Ctrl-C does, unless the program has a handler of its own."""
 
     def stop(number: int, frame: object) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: None)  # a second one must not cut the clean-up short
         click.echo(f"\nterminated. {_KEPT}", err=True)
         raise SystemExit(TERMINATED)
 
