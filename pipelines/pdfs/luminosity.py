@@ -47,7 +47,7 @@ _KEPT_BITS = 17
 
 def _coordinate(tau: Floats) -> Floats:
     """The variable in which the nodes in tau are evenly spaced."""
-    return np.log(tau) - 4 * np.log1p(-tau)
+    return np.asarray(np.log(tau) - 4 * np.log1p(-tau))
 
 
 def _evolution(mu: Floats) -> Floats:

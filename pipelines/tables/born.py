@@ -163,7 +163,7 @@ def degenerate(family: str, s: Floats, gluino: Floats, squark: Floats) -> dict[s
 
 def total(family: str, s: Floats, gluino: Floats, squark: Floats) -> Floats:
     """The sum of `degenerate` over channels: smooth and positive, so the tables hold corrections divided by it."""
-    return np.asarray(np.sum(list(degenerate(family, s, gluino, squark).values()), axis=0))
+    return np.asarray(sum(degenerate(family, s, gluino, squark).values()))
 
 
 def total_pb(family: str, s: Floats, gluino: Floats, squark: Floats) -> Floats:

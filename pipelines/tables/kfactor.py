@@ -59,13 +59,20 @@ class Coefficients:
         values = values[near].transpose(2, 0, 3, 1, 4).reshape(2, points, len(CHANNELS), -1)
         return y[near].reshape(points, -1), (weights[near] * shares[..., None]).reshape(points, -1), values
 
-    def _sheet(self, name: str, row: Floats | None, column: Floats, breaks: Sequence[float] = ()) -> Floats:
+    def _sheet(
+        self,
+        name: str,
+        row: Floats | None,
+        column: Floats,
+        breaks: Sequence[float] = (),
+        row_breaks: Sequence[float] = (),
+    ) -> Floats:
         """A sheet's values with shape (points, terms, channels, energies)."""
         values = self.arrays[f"{name}/values"]
         columns, across = cubic(self.arrays[f"{name}/columns"], column, breaks)
         if row is None:
             return np.asarray(np.einsum("pj,pjtce->ptce", across, values[0, columns]))
-        rows, down = cubic(self.arrays[f"{name}/rows"], row)
+        rows, down = cubic(self.arrays[f"{name}/rows"], row, row_breaks)
         weights = down[:, :, None] * across[:, None]
         return np.asarray(np.einsum("pij,pijtce->ptce", weights, values[rows[:, :, None], columns[:, None]]))
 
@@ -73,6 +80,17 @@ class Coefficients:
         coordinate = nodes.threshold_coordinate(base, other)
         damped = self._sheet(f"{name}/threshold", np.log(base), coordinate, nodes.THRESHOLD_BREAKS)
         return damped / nodes.pole_damping(coordinate)[:, None, None, None]
+
+    def _mean(self, name: str, mass: Floats, gluino_log: Floats, mean_log: Floats) -> Floats:
+        """The term Q, linear in ln(mass) between its sheets."""
+        root, layers = np.copysign(np.sqrt(np.abs(gluino_log)), gluino_log), nodes.MEAN_LAYERS[name]
+        total = np.zeros((len(mass), 1, len(CHANNELS), len(self.arrays["y"])))
+        for layer, indicator in zip(layers, np.eye(len(layers)), strict=True):
+            share = np.interp(np.log(mass), np.log(layers), indicator)
+            rows = share > 0
+            sheet = self._sheet(f"{name}/mean{layer}", root[rows], mean_log[rows], row_breaks=[0])
+            total[rows] += share[rows, None, None, None] * sheet
+        return total
 
     def _third_generation(self, pid: int, spectra: Spectra, gluino: Floats) -> Floats:
         """The sum of sheets that `virtual.py` describes, with shape (points, channels, energies)."""
@@ -83,9 +101,7 @@ class Coefficients:
         cosines2 = (2 * cosine**2 - 1) * (2 * other_cosine[:, None, None] ** 2 - 1)
 
         g = self._threshold(name, gluino, mass)
-        q = self._sheet(
-            f"{name}/mean", np.log(gluino / mass), np.log(np.minimum(spectra.mean / mass, nodes.MEAN_RATIO))
-        )
+        q = self._mean(name, mass, np.log(gluino / mass), np.log(np.minimum(spectra.mean / mass, nodes.MEAN_RATIO)))
         p, x1, x2 = (
             self._sheet(f"{name}/spectators", None, np.log(np.minimum(spectator, THIRD_GENERATION_CAP) / mass))
             for spectator in (spectra.mass(partner(pid)), *others)

@@ -19,6 +19,9 @@ GLUINO_RATIO = {"stop": 6.0, "sbottom": 3.0}
 MEAN_RATIO = 21.0
 """Its caps on the gluino and on `mean`, over the mass of a stop or sbottom."""
 
+MEAN_LAYERS = {"stop": (50, 250, 700, 1500, 3500), "sbottom": (1500,)}
+"""The produced masses at which the dependence on `mean` is tabulated. A sbottom's does not involve the top mass."""
+
 THRESHOLD_BREAKS = (0.0, 1.0)
 EMISSION_ENERGIES = 68
 """The most energies that an emission node has. Those with fewer are padded with zero weights."""
@@ -96,6 +99,12 @@ def threshold_axes(name: str) -> tuple[Floats, Floats]:
     below, above = (_outward(0.01, 1.3, 0.08, np.sqrt(limit)) for limit in limits)
     coordinates = np.concatenate([-below[::-1], gauss(12)[0], 1 + above])
     return np.linspace(low, high, int((high - low) / 0.3) + 2), coordinates
+
+
+def gluino_axis(name: str) -> Floats:
+    """Nodes in the signed root of ln(gluino / produced mass) for `stop` or `sbottom`, which have a break at zero."""
+    below, above = (_outward(0.01, 1.4, 0.075, np.sqrt(limit)) for limit in (_SPAN, np.log(GLUINO_RATIO[name])))
+    return np.concatenate([-below[::-1], above])
 
 
 def spectator_axis(heaviest: float = THIRD_GENERATION_CAP / MASS_RANGE[0]) -> Floats:

@@ -3,10 +3,10 @@
 A sheet holds values of shape (rows, columns, terms, channels, energies), over the summed Born term. For a stop or
 sbottom of mass m, with s = sin(2 theta), the correction is a sum of sheets:
 
-    G0(m, gluino) + s G1(m, gluino) + Q(gluino / m, mean / m) + P0(partner / m) + (s^2 - 1) P1(partner / m)
+    G0(m, gluino) + s G1(m, gluino) + Q(m, gluino / m, mean / m) + P0(partner / m) + (s^2 - 1) P1(partner / m)
         + X0(other1 / m) + X0(other2 / m) + cos(2 theta) cos(2 theta_other) [X1(other1 / m) - X1(other2 / m)]
 
-This is exact, except that Q is taken at one m_top / m.
+The split is exact. Q depends on m only weakly, through m_top / m, and has one sheet for each of a few masses.
 """
 
 from collections.abc import Mapping
@@ -33,7 +33,8 @@ def sheet_axes(name: str) -> dict[str, tuple[Floats, Floats]]:
     """The row and column nodes of each sheet of a light family, `stop` or `sbottom`."""
     axes = {"threshold": nodes.threshold_axes(name)}
     if name in _PROSPINO_NAMES:
-        axes["mean"] = (nodes.spectator_axis(nodes.GLUINO_RATIO[name]), nodes.spectator_axis(nodes.MEAN_RATIO))
+        for mass in nodes.MEAN_LAYERS[name]:
+            axes[f"mean{mass}"] = (nodes.gluino_axis(name), nodes.spectator_axis(nodes.MEAN_RATIO))
         axes["spectators"] = (np.zeros(1), nodes.spectator_axis())
     return axes
 
@@ -60,8 +61,13 @@ def virtual(prospino: Partonic, name: str, masses: Mapping[str, ArrayLike], **mi
 def tabulate_row(prospino: Partonic, name: str, sheet: str, row: int) -> Arrays:
     """One row of a sheet, as `values` of shape (columns, terms, channels, energies)."""
     rows, columns = sheet_axes(name)[sheet]
-    terms = {"threshold": _threshold_terms, "mean": _mean_terms, "spectators": _spectator_terms}[sheet]
-    return {"values": np.stack(terms(prospino, name, float(np.exp(rows[row])), columns), axis=1)}
+    if sheet == "threshold":
+        terms = _threshold_terms(prospino, name, float(np.exp(rows[row])), columns)
+    elif sheet == "spectators":
+        terms = _spectator_terms(prospino, name, columns)
+    else:
+        terms = _mean_terms(prospino, name, float(sheet.removeprefix("mean")), float(rows[row]), columns)
+    return {"values": np.stack(terms, axis=1)}
 
 
 def _threshold_terms(prospino: Partonic, name: str, base: float, columns: Floats) -> list[Floats]:
@@ -75,13 +81,13 @@ def _threshold_terms(prospino: Partonic, name: str, base: float, columns: Floats
     return [(plus + minus) / 2, (plus - minus) / 2]
 
 
-def _mean_terms(prospino: Partonic, name: str, gluino_ratio: float, columns: Floats) -> list[Floats]:
-    masses = {"mass": _TYPICAL_MASS, "gluino": gluino_ratio * _TYPICAL_MASS}
-    varied = virtual(prospino, name, {**masses, "mean": _TYPICAL_MASS * np.exp(columns)})
+def _mean_terms(prospino: Partonic, name: str, mass: float, root: float, columns: Floats) -> list[Floats]:
+    masses = {"mass": mass, "gluino": mass * np.exp(root * abs(root))}
+    varied = virtual(prospino, name, {**masses, "mean": mass * np.exp(columns)})
     return [varied - virtual(prospino, name, masses)]
 
 
-def _spectator_terms(prospino: Partonic, name: str, _: float, columns: Floats) -> list[Floats]:
+def _spectator_terms(prospino: Partonic, name: str, columns: Floats) -> list[Floats]:
     masses = {"mass": _TYPICAL_MASS, "gluino": _ANCHOR * _TYPICAL_MASS}
     partner: dict[str, ArrayLike] = {**masses, "partner": _TYPICAL_MASS * np.exp(columns)}
     other: dict[str, ArrayLike] = {**masses, "other1": partner["partner"]}
