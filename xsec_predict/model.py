@@ -24,7 +24,7 @@ class Term:
     """One committee, and what each of its targets means."""
 
     name: str
-    """`lo`, `k`, `nlo` or `errors`."""
+    """`nlo` and `errors`, or their parts: `lo`, `k`, `lo-errors` and `k-errors`."""
     encoder: str
     outputs: tuple[tuple[str, str, int], ...]
     """A function, a quantity, and the target that adds to the logarithm of that quantity."""

@@ -79,7 +79,7 @@ class DistributedGP(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: i
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Find the hyperparameters on a random partition, then split along the feature of shortest length scale."""
+        """Split along the feature of shortest length scale, which a short search on a random partition finds, and fit."""
         self._validate_params()
         if len(self.length_bounds) != 2 or not 0 < self.length_bounds[0] < self.length_bounds[1]:
             raise ValueError(f"length_bounds must be two increasing positive numbers, not {self.length_bounds}")
@@ -88,13 +88,14 @@ class DistributedGP(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: i
         targets = np.asarray(values, dtype=np.float64).reshape(len(inputs), -1)
         seed = check_random_state(self.random_state).randint(2**31)
         rng = np.random.default_rng(seed)
-        parts = np.array_split(rng.permutation(len(inputs)), min(self.n_experts, len(inputs)))
-
-        lengths, signal, noise = self._evolve(inputs, targets, parts, rng)
-        order = np.concatenate(parts)
-        others = order[len(parts[0]) :]
-        varying = np.ptp(inputs, axis=0) > 0
-        others[:] = others[np.argsort(inputs[others, np.where(varying, lengths, np.inf).argmin()], kind="stable")]
+        order = rng.permutation(len(inputs))
+        parts = np.array_split(order, min(self.n_experts, len(inputs)))  # views, which follow the sorting below
+        if len(parts) > 2:
+            lengths, _, _ = self._evolve(inputs, targets, parts, max(1, self.generations // 4), rng)
+            along = inputs[:, np.where(np.ptp(inputs, axis=0) > 0, lengths, np.inf).argmin()]
+            others = order[len(parts[0]) :]
+            others[:] = others[np.argsort(along[others], kind="stable")]
+        lengths, signal, noise = self._evolve(inputs, targets, parts, self.generations, rng)
         committee = Committee(inputs[order], targets[order], np.array([len(p) for p in parts]), lengths, signal, noise)
         self.committee_, self.condition_number_ = regularised(committee, self.max_condition)
         self._posterior_ = Posterior.of(self.committee_)
@@ -115,7 +116,7 @@ class DistributedGP(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: i
         return (mean, std) if return_std else mean
 
     def _evolve(
-        self, inputs: Floats, targets: Floats, parts: Sequence[Ints], rng: np.random.Generator
+        self, inputs: Floats, targets: Floats, parts: Sequence[Ints], generations: int, rng: np.random.Generator
     ) -> tuple[Floats, Floats, float]:
         """The length scales, sigma_f and (sigma_epsilon / sigma_f)^2 that maximise the penalised likelihood."""
         origin, span = unit_box(inputs)
@@ -137,7 +138,7 @@ class DistributedGP(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: i
                 except np.linalg.LinAlgError:
                     return np.inf
 
-            settings = {"popsize": self.population, "maxiter": self.generations, "tol": 0, "atol": 0.5}
+            settings = {"popsize": self.population, "maxiter": generations, "tol": 0, "atol": 0.5}
             best = differential_evolution(objective, bounds, polish=False, rng=rng, **settings).x
             self.log_likelihood_, signal = likelihood(best)
 

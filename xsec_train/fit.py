@@ -115,7 +115,7 @@ def estimate_seconds(settings: Mapping[str, Any], processes: Selection, points: 
         for term, encoder in FEATURE_SETS[fit.features][one.kind].items():
             size, features = min(points, fit.size(one.kind, term)), len(encoder.features)
             entries = size**2 / fit.experts(term, size) * (features + 2)
-            evaluations = fit.population * (features + 1) * fit.generations * (1 + (fit.selection == "greedy"))
+            evaluations = fit.population * (features + 1) * fit.generations * (1 + (fit.selection == "greedy") / 3)
             costs[encoder.name, term, one.function if fit.features == "paper" else ""] = entries * evaluations
     return _SECONDS_PER_ENTRY * sum(costs.values())
 

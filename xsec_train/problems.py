@@ -18,6 +18,8 @@ from .settings import FitSettings
 
 FEWEST_POINTS = 30
 _KEY_DECIMALS = 9
+_FAMILY_WIDE = ("k", "k-errors")
+"""Terms that are the same for all of a family's processes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,19 +59,20 @@ def problems(samples: Samples, usable: Bools, shareable: Bools, settings: FitSet
     for index, process in enumerate(samples.processes):
         one = call(process)
         for term, encoder in FEATURE_SETS[settings.features][one.kind].items():
-            if term != "errors" or samples.errors:
-                label = family(process) if term == "k" else one.function
+            if samples.targets(term, index):
+                label = family(process) if term in _FAMILY_WIDE else one.function
                 groups.setdefault((term, encoder), {}).setdefault(label, []).append(index)
 
     found: list[Problem] = []
     for (term, encoder), members in groups.items():
-        rows = np.ones_like(shareable) if term == "k" else shareable
+        rows = np.ones_like(shareable) if term in _FAMILY_WIDE else shareable
         series = [_series(samples, usable, rows, term, encoder, energy, *member) for member in members.items()]
-        first = samples.processes[next(iter(members.values()))[0]]
-        size = settings.size(call(first).kind, term)
-        quantities = samples.errors if term == "errors" else [VALUE]
+        first = next(iter(members.values()))[0]
+        size, quantities = settings.size(call(samples.processes[first]).kind, term), list(samples.targets(term, first))
         for label, parts in _sharing(series, size):
-            found.append(_problem(f"{encoder.name}-{term}{label}", term, encoder, parts, quantities, size))
+            found.append(
+                _problem(f"{encoder.name.removeprefix('k-')}-{term}{label}", term, encoder, parts, quantities, size)
+            )
     return found
 
 
@@ -86,9 +89,7 @@ def _series(
     """Pool the processes of one function. The values at a repeated input are averaged."""
     arguments, values, flags = [], [], []
     for index in indices:
-        logs = np.column_stack(
-            [samples.logs[name][:, index] for name in (samples.errors if term == "errors" else [term])]
-        )
+        logs = np.column_stack(list(samples.targets(term, index).values()))
         rows = usable[:, index] & np.isfinite(logs).all(axis=1)
         arguments.append(samples.arguments(index, rows)[: encoder.arguments])
         values.append(logs[rows])
@@ -137,4 +138,4 @@ def _problem(
     powers = np.array([encoder.powers(one.label) for one, _ in parts for _ in quantities], dtype=float).T
     features, basis = np.hsplit(parts[0][0].encoded[parts[0][1]], [len(encoder.features)])
     targets = np.hstack([one.targets[rows] for one, rows in parts])
-    return Problem(key, term, encoder.name, outputs, features, basis, targets, powers * (term != "errors"), size)
+    return Problem(key, term, encoder.name, outputs, features, basis, targets, powers * (VALUE in quantities), size)

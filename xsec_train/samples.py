@@ -9,7 +9,7 @@ from xsec_predict.arrays import Bools, Floats
 from xsec_predict.domain import Domain, Status
 from xsec_predict.errors import InputError
 from xsec_predict.functions import arguments, call
-from xsec_predict.model import QUANTITIES
+from xsec_predict.model import QUANTITIES, VALUE
 from xsec_predict.parameters import COLUMN, MIXINGS, mass_name
 from xsec_predict.processes import THIRD_SQUARKS, Process, family
 
@@ -33,7 +33,7 @@ class Samples:
     table: Floats
     processes: tuple[Process, ...]
     logs: dict[str, Floats]
-    """`lo`, `k`, `nlo`, and those of the errors in `QUANTITIES` that the variants allow."""
+    """`lo`, `k`, `nlo`, those of the errors in `QUANTITIES` that the variants allow, and `k Q` for K's part of a ratio."""
     rel_error: Floats
 
     @classmethod
@@ -43,11 +43,14 @@ class Samples:
         members.sort(key=lambda index: int(data.variants[index].removeprefix("pdf_")))
         blocks = []
         for _, lo, nlo, error in data.blocks():
-            nlo, lo = nlo[:, columns], lo[:, columns, 0]
+            nlo, lo = nlo[:, columns], lo[:, columns]
             central = nlo[..., 0]
             with np.errstate(all="ignore"):
-                values = {"lo": lo, "k": central / lo, "nlo": central}
-                values |= {q: nlo[..., data.variants.index(q)] / central for q in QUANTITIES if q in data.variants}
+                values = {"lo": lo[..., 0], "k": central / lo[..., 0], "nlo": central}
+                for name in (name for name in QUANTITIES if name in data.variants):
+                    variant = data.variants.index(name)
+                    values[name] = nlo[..., variant] / central
+                    values[f"k {name}"] = nlo[..., variant] / lo[..., variant] / values["k"]
                 if len(members) == data.provenance.pdf_members > (data.provenance.pdf_error_type == "replicas"):
                     values["pdf"] = pdf_error(central, nlo[..., members], data.provenance)
                 logs = {name: np.log(np.where(value > 0, value, np.nan)) for name, value in values.items()}
@@ -59,6 +62,16 @@ class Samples:
     @property
     def errors(self) -> list[str]:
         return [name for name in QUANTITIES if name in self.logs]
+
+    def targets(self, term: str, index: int) -> dict[str, Floats]:
+        """What a term models for one process, by quantity. It is empty if the variants allow nothing."""
+        logs = {name: values[:, index] for name, values in self.logs.items()}
+        if not term.endswith("errors"):
+            return {VALUE: logs[term]}
+        of_k = {name: logs[f"k {name}"] for name in self.errors if name != "pdf"}
+        if term == "k-errors":
+            return of_k
+        return {name: logs[name] - (of_k.get(name, 0) if term == "lo-errors" else 0) for name in self.errors}
 
     def usable(self, domain: Domain) -> Bools:
         """The results that have a value, and the status `ok` in a domain."""

@@ -6,7 +6,7 @@ from xsec_predict.arrays import Floats, Ints
 from xsec_predict.gp.committee import Committee
 from xsec_predict.gp.kernel import matern
 
-_SPACE_FILLING = 0.5
+_SPACE_FILLING = 0.85
 """The share of the points that are chosen by the variance alone."""
 
 

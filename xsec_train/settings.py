@@ -6,7 +6,7 @@ from typing import Any
 
 from xsec_predict.errors import InputError
 
-_POINTS: dict[str, Any] = {"lo": 600, "k": 600, "nlo": 1200, "errors": 300}
+_POINTS: dict[str, Any] = {"lo": 600, "k": 600, "nlo": 1200, "errors": 240}
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class FitSettings:
     margin: float = 1.1
     held_out: float = 0.2
     points: Mapping[str, Any] = field(default_factory=dict)
-    expert_size: int = 150
+    expert_size: int = 120
     selection: str = "greedy"
     population: int = 6
     generations: int = 60
@@ -41,8 +41,8 @@ class FitSettings:
 
     def size(self, kind: str, term: str) -> int:
         """The most training points of one term of a kind of function."""
-        return int({**_POINTS, **self.points, **self.points.get(kind, {})}[term])
+        return int({**_POINTS, **self.points, **self.points.get(kind, {})}[term.rpartition("-")[2]])
 
     def experts(self, term: str, points: int) -> int:
         """How many experts share so many points. The errors get plain GPs."""
-        return 1 if term == "errors" else max(1, round(points / self.expert_size))
+        return 1 if term.endswith("errors") else max(1, round(points / self.expert_size))

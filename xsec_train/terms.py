@@ -19,18 +19,18 @@ _MOST_CANDIDATES = 12000
 
 
 def fit_term(problem: Problem, settings: FitSettings) -> Term:
-    """With greedy selection, a first fit to random points gives the hyperparameters that choose the final ones."""
+    """With greedy selection, a short first fit to random points gives the hyperparameters that choose the final ones."""
     rng = np.random.default_rng([settings.seed, zlib.crc32(problem.key.encode())])
     trend = _trend(problem)
     residuals = problem.targets - problem.basis @ trend
 
-    def fit(rows: Ints) -> DistributedGP:
+    def fit(rows: Ints, generations: int) -> DistributedGP:
         estimator = DistributedGP(
             settings.experts(problem.term, len(rows)),
             max_snr=settings.max_snr,
             max_condition=settings.max_condition,
             population=settings.population,
-            generations=settings.generations,
+            generations=generations,
             n_jobs=settings.threads,
             random_state=int(rng.integers(2**31)),
         )
@@ -38,10 +38,12 @@ def fit_term(problem: Problem, settings: FitSettings) -> Term:
             return estimator.fit(problem.features[rows], residuals[rows])
 
     pool = rng.permutation(len(residuals))[: max(_MOST_CANDIDATES, problem.size)]
-    fitted = fit(pool[: problem.size])
+    rows = pool[: problem.size]
     if settings.selection == "greedy" and len(pool) > problem.size:
-        units = fitted.committee_.signal if problem.term == "errors" else 1
-        fitted = fit(pool[greedy(fitted.committee_, problem.features[pool], residuals[pool] / units, problem.size)])
+        pilot = fit(rows, max(1, settings.generations // 3)).committee_
+        units = pilot.signal if problem.term.endswith("errors") else 1
+        rows = pool[greedy(pilot, problem.features[pool], residuals[pool] / units, problem.size)]
+    fitted = fit(rows, settings.generations)
 
     names = ENCODERS[problem.encoder].features
     bounded = [*(f"the length scale of {name}" for name in names), "the signal-to-noise ratio"]

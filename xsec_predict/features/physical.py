@@ -9,12 +9,14 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats
-from ..domain import STOP_WINDOW
 from ..parameters import M_TOP, THIRD_GENERATION_CAP
 from .encoder import Encoder, Encoding
 
 _HEAVY_RATIO, _MEAN_RATIO, _STOP_RATIO, _SBOTTOM_RATIO = 11.0, 21.0, 6.0, 3.0
 """Prospino's caps on a spectator's mass in K, over the produced mass."""
+_POLE_EDGE = 15.0
+_FAR_RATIO = 300.0
+"""A squark this many times heavier than the gluino has no effect on gluino pairs."""
 _ENERGY_NODES, _ENERGY_WEIGHTS = np.array([[0.92], [4.08]]), np.array([0.95, 0.05])
 
 
@@ -25,15 +27,32 @@ def _falling(mass: Floats, energy: float, scale: Floats | None = None) -> list[F
     return basis if scale is None else [*basis, scale, scale * x, scale * basis[1], scale * scale]
 
 
+def _typical_energies(x: Floats) -> Floats:
+    """Two values of s over its threshold, with shape (2, queries), that stand for the integral over the luminosity."""
+    return np.exp(_ENERGY_NODES * ((1 - x) / (1 + 6 * x)))
+
+
 def _gluinos(arguments: Floats, energy: float) -> Encoding:
-    """Squark exchange in quark annihilation is nearly quadratic in each squark's propagator at threshold."""
+    """The eight squarks act through quark annihilation, in which their effects add up.
+
+    `rates` is that Born term (Nucl. Phys. B492 (1997) 51) over its part from gluon exchange, in units of the gluino mass.
+    """
     gluino = arguments[0]
-    p = (1 / (1 + (arguments[2:] / gluino) ** 2 / 1.5)).reshape(2, 4, -1)
-    mean, square = (p[0] + p[1]) / 2, (p[0] ** 2 + p[1] ** 2) / 2
-    spread = square - mean**2
-    sea = (2 * mean[2] + mean[3]) / 3
-    sea_spread = (2 * square[2] + square[3]) / 3 - sea**2
-    return [np.log(gluino), mean[1], spread[1], mean[0], spread[0], sea, sea_spread], _falling(gluino, energy)
+    x = gluino * (2 / energy)
+    s = 4 * _typical_energies(x)[:, None]
+    beta, squark2 = np.sqrt(1 - 4 / s), np.minimum(arguments[2:] / gluino, _FAR_RATIO) ** 2
+    split = (1 - squark2) / s
+    log = np.log1p(2 * beta / (1 - 2 * split - beta)) / beta
+    interference = 36 + 72 * split + 72 * (1 / s + split * split) * log
+    exchange = 32 + 32 * split * split / (split * split + squark2 / s) + (64 * split + 8 / (s - 2 * s * split)) * log
+    rates = (1 + (exchange - interference) / (24 + 48 / s)).reshape(2, 2, 4, -1).sum(axis=1) / 2
+    down, up, strange, charm = 0.8 * rates[0] + 0.2 * rates[1]
+    sea, down_share, sea_share = (2 * strange + charm) / 3, 0.38 - 0.42 * x, 0.08 * np.exp(-12 * x)
+    total = up + down_share * (down - up) + sea_share * (sea - up)
+    slope = rates[1] - rates[0]
+    features = [np.log(gluino), np.log(total), (slope[1] + down_share * (slope[0] - slope[1])) / total]
+    features += [(down - up) / total, sea_share * (sea - up) / total]
+    return features, [*_falling(gluino, energy), features[1], features[1] * x, features[1] * np.log(x)]
 
 
 def _associated(arguments: Floats, energy: float) -> Encoding:
@@ -51,7 +70,7 @@ def _squarks(identical: bool, arguments: Floats, energy: float) -> Encoding:
     gluino, mean, m1, m2 = arguments
     mass, gluino2, product = (m1 + m2) / 2, gluino * gluino, m1 * m2
     x = mass * (2 / energy)
-    s = 4 * mass * mass * np.exp(_ENERGY_NODES * ((1 - x) / (1 + 6 * x)))
+    s = 4 * mass * mass * _typical_energies(x)
     rest = s - m1 * m1 - m2 * m2
     width2 = rest * rest - 4 * product * product
     propagators = gluino2 * (gluino2 + rest) + product * product
@@ -72,12 +91,8 @@ def _exchange(function: str) -> tuple[float, float]:
     return (1, 0) if (family == "ss") == (chiralities == "same") else (0, 1)
 
 
-def _signed_root(x: Floats) -> Floats:
-    """Loop functions are smooth in the root of the distance to a threshold."""
-    return np.copysign(np.sqrt(np.abs(x)), x)
-
-
 def _k_factor(family: str, arguments: Floats, energy: float) -> Encoding:
+    """The second feature goes as the root of the distance to gluino = `mean` and to `mean` + m_top, as loops do."""
     gluino, mean = arguments
     mean = mean + (np.abs(mean - gluino) < 1)  # as Prospino does
     if family == "gg":
@@ -92,26 +107,48 @@ def _k_factor(family: str, arguments: Floats, energy: float) -> Encoding:
     return [np.log(scale), along], _falling(scale, energy)
 
 
-def _third_generation(stop: bool, arguments: Floats, energy: float) -> Encoding:
+def _spectators(arguments: Floats, gluino_ratio: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """Gluino / produced mass with its cap; `mean` and the partner on scales that level off; and sin(2 theta)."""
     gluino, mean, mass, partner, cosine = arguments
-    gluino = np.minimum(gluino, (_STOP_RATIO if stop else _SBOTTOM_RATIO) * mass)
-    spectators = np.log(
-        np.minimum([mean, partner], [_MEAN_RATIO * mass, np.full_like(mass, THIRD_GENERATION_CAP)]) / mass
+    return (
+        np.minimum(gluino / mass, gluino_ratio),
+        np.tanh(0.6 * np.log(np.minimum(mean / mass, _MEAN_RATIO))),
+        np.tanh(0.6 * np.log(np.minimum(partner, THIRD_GENERATION_CAP) / mass)),
+        2 * cosine * np.sqrt(1 - cosine * cosine),
     )
-    sine = 2 * cosine * np.sqrt(1 - cosine * cosine)
-    gap = np.log((gluino + M_TOP if stop else gluino) / mass)
-    stable = (gap > 0) * 1.0
-    features = [np.log(mass), _signed_root(gap) + 0.5 * stable, *spectators, sine if stop else sine * sine]
-    basis = [*_falling(mass, energy), stable]
-    if stop:
-        pole = stable * np.sqrt(M_TOP / np.maximum(gluino + M_TOP - mass, STOP_WINDOW[1]))
-        features.append(pole)
-    return features, basis
 
 
-_GLUINOS = Encoder(
-    "gluinos", ("mass", "u exchange", "u spread", "d exchange", "d spread", "sea exchange", "sea spread"), _gluinos
-)
+def _products(*factors: list[Floats]) -> list[Floats]:
+    """Every product of one function from each list."""
+    result = np.array(factors[0])
+    for factor in factors[1:]:
+        result = (result[:, None] * np.array(factor)).reshape(-1, result.shape[-1])
+    return list(result)
+
+
+def _stop(arguments: Floats, energy: float) -> Encoding:
+    """`pole` follows the 1 / sqrt(d) pole down to the edge of the `near_threshold` window, and is zero for d < 0."""
+    ratio, mean, partner, sine = _spectators(arguments, _STOP_RATIO)
+    mass = arguments[2]
+    gap, top, basis = (ratio - 1) * mass + M_TOP, M_TOP / mass, _falling(mass, energy)
+    one, x, stable = basis[0], basis[3], (gap > 0) * 1.0
+    pole = stable * np.sqrt(M_TOP / np.maximum(gap, _POLE_EDGE))
+    basis += [*_products([pole, stable, pole * top, top], [one, sine], [one, x]), partner, partner**2, mean, mean * x]
+    return [np.log(mass), np.arcsinh(10 * np.log(ratio)), mean, partner, sine, pole], basis
+
+
+def _sbottom(arguments: Floats, energy: float) -> Encoding:
+    """The gluino's coordinate is stretched on both sides of the step at equal masses, and jumps across it."""
+    ratio, mean, partner, sine = _spectators(arguments, _SBOTTOM_RATIO)
+    mass, log, stable = arguments[2], np.log(ratio), (ratio > 1) * 1.0
+    along, basis = 0.4 * np.arcsinh(log / 0.03) + log + ratio, _falling(mass, energy)
+    one, x = basis[0], basis[3]
+    basis += _products([stable, 1 - stable], [one, along, along**2], [one, mean], [one, x])
+    basis += [partner, partner**2, (sine * partner) ** 2]
+    return [np.log(mass), along + stable, mean, partner], basis
+
+
+_GLUINOS = Encoder("gluinos", ("mass", "squark exchange", "its slope", "d less u", "sea less u"), _gluinos)
 _ASSOCIATED = Encoder("associated", ("mass", "gluino / squark", "scale"), _associated)
 _PAIR = Encoder("pair", ("mass", "gluino", "scale", "asymmetry"), partial(_squarks, False), _exchange)
 _TWINS = Encoder("twins", ("mass", "gluino", "scale"), partial(_squarks, True), _exchange)
@@ -119,15 +156,19 @@ _K = {
     name: Encoder(f"k-{name}", ("scale", "gluino / mean"), partial(_k_factor, name), arguments=2)
     for name in ("gg", "sg", "squarks")
 }
-_THIRD = ("mass", "gluino", "mean", "partner", "mixing")
-_STOP = Encoder("stop", (*_THIRD, "pole"), partial(_third_generation, True))
-_SBOTTOM = Encoder("sbottom", _THIRD, partial(_third_generation, False))
+_STOP = Encoder("stop", ("mass", "gluino", "mean", "partner", "mixing", "pole"), _stop)
+_SBOTTOM = Encoder("sbottom", ("mass", "gluino", "mean", "partner"), _sbottom)
+
+
+def _factorised(lo: Encoder, k: Encoder) -> dict[str, Encoder]:
+    return {"lo": lo, "lo-errors": lo, "k": k, "k-errors": k}
+
 
 TERMS = {
-    "gluinos": {"lo": _GLUINOS, "k": _K["gg"], "errors": _GLUINOS},
-    "associated": {"lo": _ASSOCIATED, "k": _K["sg"], "errors": _ASSOCIATED},
-    "pair": {"lo": _PAIR, "k": _K["squarks"], "errors": _PAIR},
-    "twins": {"lo": _TWINS, "k": _K["squarks"], "errors": _TWINS},
+    "gluinos": _factorised(_GLUINOS, _K["gg"]),
+    "associated": _factorised(_ASSOCIATED, _K["sg"]),
+    "pair": _factorised(_PAIR, _K["squarks"]),
+    "twins": _factorised(_TWINS, _K["squarks"]),
     "stop": {"nlo": _STOP, "errors": _STOP},
     "sbottom": {"nlo": _SBOTTOM, "errors": _SBOTTOM},
 }
