@@ -133,20 +133,24 @@ def test_output_never_destroys_a_file(xsec, tmp_path):
 
 def test_memory_does_not_grow_with_the_file(xsec, tmp_path, monkeypatch):
     monkeypatch.setattr("xsec_predict.cli.predict.iter_chunks", partial(iter_chunks, chunk_rows=200))
+    predictor = Predictor.load()
+    monkeypatch.setattr(Predictor, "load", lambda *_, **__: predictor)
+    xsec("predict", EXAMPLE, "--process", "gg")  # imports and factorisations would hide the growth
     peaks = []
-    for points in (10, 400, 4000):  # the first run does the imports
+    for points in (400, 3000):
         path = scan_file(tmp_path, points)
         tracemalloc.start()
         xsec("predict", path, "--process", "gg", "-o", "out.csv")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert len((tmp_path / "out.csv").read_text().splitlines()) == 4001
-    assert peaks[2] < peaks[1] + 100_000
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 3001
+    assert peaks[1] < peaks[0] + 100_000
 
 
 def test_progress_bar_on_a_terminal(tmp_path):
     ours, theirs = pty.openpty()
-    arguments = ["predict", scan_file(tmp_path, 15000), "--process", "gg", "-o", tmp_path / "out.csv"]
+    path = save(tmp_path, "m1000021,note\n" + f"500,{'x' * 1000}\n" * 300, "wide.csv")
+    arguments = ["predict", path, "--process", "gg", "-o", tmp_path / "out.csv"]
     subprocess.run([*COMMAND, *arguments], stderr=theirs, check=True)
     assert b"100%" in os.read(ours, 10000)
     os.close(ours)
