@@ -17,6 +17,7 @@ from .arrays import Floats
 from .domain import Domain, Status
 from .errors import InputError, UnknownProcessError, XsecWarning
 from .functions import call
+from .gp.accelerator import Kernel, choose_kernel
 from .gp.cached import posterior
 from .gp.committee import Committee
 from .library import DEFAULT_ENERGY, read_models, shipped_directory, shipped_energies
@@ -32,7 +33,7 @@ __all__ = ["Predictor", "installed_models", "shipped_directory"]
 
 THRESHOLD_ERRORS = {"stop": 0.25, "sbottom": 0.05}
 """What is added in quadrature to the regression error of a result with the status `near_threshold`."""
-_BLOCK_QUERIES, _MOST_SELECTIONS = 4096, 256
+_BLOCK_QUERIES, _MOST_SELECTIONS = 8192, 256
 _SIGNS = np.array([-1.0, 1.0])
 
 
@@ -42,6 +43,17 @@ class _Compiled:
     error_scale2: Floats
     calculator_error2: Floats
     threshold_error2: Floats
+
+
+@dataclass(eq=False)
+class _Memo:
+    """What is built on first use. Two threads may build the same thing, which does no harm."""
+
+    shared: list[Shared]
+    solved: dict[Shared, Regressor]
+    compiled: dict[tuple[Process, ...], _Compiled]
+    results: int = 0
+    """How many have been asked for."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,6 +120,8 @@ class Predictor:
         shape = (len(table), len(chosen))
         regression, scale, pdf, alphas = np.empty((4, *shape, 2))
         result = Result(chosen, np.empty(shape), regression, scale, pdf, alphas, np.empty(shape, np.uint8))
+        self._memo.results += result.nlo_fb.size
+        kernel = choose_kernel(self._memo.results)
         with serial_blas():
             compiled = self._compile(chosen)
             size = max(1, _BLOCK_QUERIES // len(chosen))
@@ -115,18 +129,18 @@ class Predictor:
             if len(blocks) > 1 and (threads := self.threads or default_threads()) > 1:
                 pool = ThreadPoolExecutor(threads)
                 try:
-                    list(pool.map(lambda rows: self._fill(result, compiled, table, rows), blocks))
+                    list(pool.map(lambda rows: self._fill(result, compiled, kernel, table, rows), blocks))
                 finally:
                     pool.shutdown(cancel_futures=True)
             else:
                 for rows in blocks:
-                    self._fill(result, compiled, table, rows)
+                    self._fill(result, compiled, kernel, table, rows)
         return result
 
-    def _fill(self, result: Result, compiled: _Compiled, table: Floats, rows: slice) -> None:
+    def _fill(self, result: Result, compiled: _Compiled, kernel: Kernel, table: Floats, rows: slice) -> None:
         result.status_codes[rows] = status = self.domain.status(table[rows], result.processes)
         with np.errstate(all="ignore"):
-            logs, variance = compiled.program.run(table[rows])
+            logs, variance = compiled.program.run(table[rows], kernel)
             near = (status == Status.NEAR_THRESHOLD) * compiled.threshold_error2
             sigma = np.sqrt(variance.T * compiled.error_scale2 + compiled.calculator_error2 + near)
             blank = np.where(status < Status.OUT_OF_RANGE, 0.0, np.nan)
@@ -138,12 +152,11 @@ class Predictor:
             result.pdf[rows] = values[..., 5:] * _SIGNS
 
     @cached_property
-    def _memo(self) -> tuple[list[Shared], dict[Shared, Regressor], dict[tuple[Process, ...], _Compiled]]:
-        """What is built on first use. Two threads may build the same thing, which does no harm."""
-        return share(self._models), {}, {}
+    def _memo(self) -> _Memo:
+        return _Memo(share(self._models), {}, {})
 
     def _compile(self, processes: tuple[Process, ...]) -> _Compiled:
-        shared, solved, compiled = self._memo
+        shared, solved, compiled = self._memo.shared, self._memo.solved, self._memo.compiled
         if found := compiled.get(processes):
             return found
         self._check(processes)

@@ -11,6 +11,7 @@ from .arrays import Floats, Ints
 from .features import ENCODERS
 from .features.encoder import Encoder
 from .functions import arguments, call, distinct
+from .gp.accelerator import Kernel, numpy_kernel
 from .gp.committee import Committee
 from .model import QUANTITIES, VALUE, Model, Term
 from .processes import Process
@@ -19,9 +20,9 @@ from .processes import Process
 class Regressor(Protocol):
     """`Posterior`, or its slow twin."""
 
-    def predict(self, x: Floats) -> tuple[Floats, Floats]: ...
+    def predict(self, x: Floats, kernel: Kernel) -> tuple[Floats, Floats]: ...
 
-    def mean(self, x: Floats) -> Floats: ...
+    def mean(self, x: Floats, kernel: Kernel) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +110,7 @@ class Program:
                 _Step(part.encoder, rows, solve(part), part.trend, queries, targets, quantities, indices, signal2, same)
             )
 
-    def run(self, table: Floats) -> tuple[Floats, Floats]:
+    def run(self, table: Floats, kernel: Kernel = numpy_kernel) -> tuple[Floats, Floats]:
         """The logarithms, with shape (quantities, processes, points), and the GPs' variance of the first.
 
         A quantity that the models lack is NaN. Points outside the models' range give numbers that mean nothing.
@@ -122,9 +123,9 @@ class Program:
                 encoding = step.encoder.encode(given[step.arguments].reshape(len(step.arguments), -1), self._energy)
                 features, basis = map(np.array, encoding)
             if step.signal2 is None:
-                mean = step.regressor.mean(features)
+                mean = step.regressor.mean(features, kernel)
             else:
-                mean, unit_variance = step.regressor.predict(features)
+                mean, unit_variance = step.regressor.predict(features, kernel)
                 variance[step.processes] += step.signal2 * unit_variance.reshape(-1, points)[step.queries]
             mean += basis.T @ step.trend
             logs[step.quantities, step.processes] += mean.reshape(-1, points, mean.shape[1])[

@@ -10,11 +10,11 @@ from .committee import Committee, unit_box
 
 @dataclass(frozen=True, eq=False)
 class PlainPosterior:
-    """Solves each expert's whole system on every call."""
+    """Solves each expert's whole system on every call, and has a kernel of its own."""
 
     committee: Committee
 
-    def predict(self, x: Floats) -> tuple[Floats, Floats]:
+    def predict(self, x: Floats, kernel: object = None) -> tuple[Floats, Floats]:
         """The mean with shape (queries, targets), and the variance over sigma_f^2, for `x` (features, queries)."""
         (mean_c, variance_c), *experts = (self.expert(rows, x.T) for rows in self.committee.members())
         if not experts:
@@ -28,7 +28,7 @@ class PlainPosterior:
             weighted = weighted + (beta / variance)[:, None] * mean
         return weighted / precision[:, None], 1 / precision
 
-    def mean(self, x: Floats) -> Floats:
+    def mean(self, x: Floats, kernel: object = None) -> Floats:
         return self.predict(x)[0]
 
     def expert(self, rows: Ints, x: Floats) -> tuple[Floats, Floats]:

@@ -5,16 +5,16 @@ expert therefore needs only its own rows of L^-1. They change the variance by -|
 the second is folded into the matrices as extra columns, as is the sum 1 . Sigma^-1 k of the Cramer-Rao term.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
+from .accelerator import Kernel, numpy_kernel
 from .committee import Committee
-from .kernel import matern
 
-_BLOCK_ENTRIES = 1 << 16
-"""Distances that are held at once. They stay in the level 2 cache."""
+_BLOCK_QUERIES = 192
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Posterior:
     origin: Floats
     factor: Floats
     nodes: Floats
-    """The scaled inputs, with shape (features, points)."""
+    """The scaled inputs z, exp(z) and exp(-z), with shape (3, features, points)."""
     prior_mean: Floats
     prior_variance: Floats
     first: Floats
@@ -61,10 +61,12 @@ class Posterior:
             added[index, : len(extended), width:] = bottom.T @ whitened
             precisions.append(precisions[0] + whitened[:, -1] @ whitened[:, -1])
             rows[common + index * width :][:size] = extended[common:]
+        nodes = ((committee.inputs[rows] - origin) * factor).T
+        bounded = np.minimum(nodes, 700)  # a model's length scales keep it far below
         return cls(
             origin[:, None],
             factor[:, None],
-            np.ascontiguousarray(((committee.inputs[rows] - origin) * factor).T),
+            np.ascontiguousarray([nodes, np.exp(bounded), np.exp(-bounded)]),
             committee.prior_mean,
             np.array(1 + committee.noise),
             first,
@@ -74,38 +76,51 @@ class Posterior:
             first[:, common:-1].copy(),
         )
 
-    def predict(self, x: Floats) -> tuple[Floats, Floats]:
+    def predict(self, x: Floats, kernel: Kernel = numpy_kernel) -> tuple[Floats, Floats]:
         """The mean with shape (queries, targets), and the variance over sigma_f^2, for `x` (features, queries)."""
-        k = self._kernel(x)
         experts, width, _ = self.own.shape
-        common, count = len(self.first), len(k)
-        first = k[:, :common] @ self.first
-        others = k[:, :common] @ self.shared
-        others += k[:, common:].reshape(count, experts, width).transpose(1, 0, 2) @ self.own
+        common, count = len(self.first), x.shape[1]
+        explained = np.empty((1 + experts, count))
+        sums = np.empty((1 + experts, count, self.first.shape[1] - common))
+        for rows, k in self._blocks(x, kernel):
+            first = k[:, :common] @ self.first
+            others = k[:, :common] @ self.shared
+            others += k[:, common:].reshape(len(k), experts, width).transpose(1, 0, 2) @ self.own
+            np.einsum("qn,qn->q", first[:, :common], first[:, :common], out=explained[0, rows])
+            np.einsum("eqn,eqn->eq", others[..., :width], others[..., :width], out=explained[1:, rows])
+            sums[0, rows], sums[1:, rows] = first[:, common:], others[..., width:]
 
-        variance_c = self.prior_variance - np.einsum("qn,qn->q", first[:, :common], first[:, :common])
-        variances = variance_c - np.einsum("eqn,eqn->eq", others[..., :width], others[..., :width])
-        unexplained = 1 - first[:, -1]
-        variance_c += unexplained**2 / self.total_precision[0]
-        variances += (unexplained - others[..., -1]) ** 2 / self.total_precision[1:]
-
-        betas = 0.5 * np.log(variance_c / variances)
-        betas[:1] = 1
+        explained[1:] += explained[0]
+        sums[1:, :, -1] += sums[0, :, -1]
+        variances = self.prior_variance - explained + (1 - sums[..., -1]) ** 2 / self.total_precision
+        betas = 0.5 * np.log(variances[0] / variances)
+        betas[1:2] = 1
+        betas[0] = 1 - betas.sum(axis=0)
         shares = betas / variances
-        variance = 1 / (shares.sum(axis=0) + (1 - betas.sum(axis=0)) / variance_c)
-        shift = np.einsum("eq,eqt->qt", shares * variance, others[..., width:-1])
-        return self.prior_mean + first[:, common:-1] + shift, variance
+        variance = 1 / shares.sum(axis=0)
+        shares *= variance
+        shares[0] = 1  # the other experts' sums hold only what they add to the first's mean
+        return self.prior_mean + np.einsum("eq,eqt->qt", shares, sums[..., :-1]), variance
 
-    def mean(self, x: Floats) -> Floats:
+    def mean(self, x: Floats, kernel: Kernel = numpy_kernel) -> Floats:
         """The mean alone. A single expert needs no variance for it."""
-        return self.predict(x)[0] if len(self.own) else self.prior_mean + self._kernel(x) @ self.weights
+        if len(self.own):
+            return self.predict(x, kernel)[0]
+        mean = np.empty((x.shape[1], len(self.prior_mean)))
+        for rows, k in self._blocks(x, kernel):
+            np.matmul(k, self.weights, out=mean[rows])
+        mean += self.prior_mean
+        return mean
 
-    def _kernel(self, x: Floats) -> Floats:
+    def _blocks(self, x: Floats, kernel: Kernel) -> Iterator[tuple[slice, Floats]]:
+        """The kernel between the nodes and some of the queries at a time."""
         scaled = (x - self.origin) * self.factor
-        step = max(1, _BLOCK_ENTRIES // self.nodes.size)
-        if x.shape[1] <= step:
-            return matern(scaled, self.nodes)
-        return np.concatenate([matern(scaled[:, i : i + step], self.nodes) for i in range(0, x.shape[1], step)])
+        buffer = np.empty((min(x.shape[1], _BLOCK_QUERIES), self.nodes.shape[-1]))
+        for start in range(0, x.shape[1], _BLOCK_QUERIES):
+            rows = slice(start, start + _BLOCK_QUERIES)
+            k = buffer[: x.shape[1] - start]
+            kernel(scaled[:, rows], self.nodes, k)
+            yield rows, k
 
 
 def _inverse_cholesky(matrix: Floats) -> Floats:
