@@ -27,8 +27,8 @@ from .nodes import MASS_RANGE
 
 SHIPPED_TABLES = Path(__file__).parent.parent / "data" / "tables.h5"
 ENERGY_RANGE = (7000.0, 100000.0)
-STANDARD_ERROR = {"gg": 0.002, "sg": 0.002, "ss": 0.002, "sb": 0.002, "tb": 0.002}
-"""How far direct Prospino runs scatter about the tables. `benchmarks/tables_accuracy.py` measures it."""
+STANDARD_ERROR = {"gg": 0.0025, "sg": 0.0015, "ss": 0.0015, "sb": 0.0015, "tb": 0.003}
+"""The root mean square distance of direct Prospino runs from `benchmarks/tables_accuracy.py`, rounded up."""
 _BLOCK = 250
 
 

@@ -29,7 +29,7 @@ def _falling(mass: Floats, energy: float, scale: Floats | None = None) -> list[F
 
 def _typical_energies(x: Floats) -> Floats:
     """Two values of s over its threshold, with shape (2, queries), that stand for the integral over the luminosity."""
-    return np.exp(_ENERGY_NODES * ((1 - x) / (1 + 6 * x)))
+    return np.asarray(np.exp(_ENERGY_NODES * ((1 - x) / (1 + 6 * x))))
 
 
 def _gluinos(arguments: Floats, energy: float) -> Encoding:

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: example test lint benchmark benchmark-tables
+
+example: .venv/base  ## Print the cross-sections of the example spectrum
+	$(BIN)/xsec predict examples/spectrum.slha
+
+test: .venv/dev
+	$(BIN)/python -m pytest
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/dev  ## The predictor's speed and memory; a few minutes
+	$(BIN)/python benchmarks/predictor.py
+
+benchmark-tables: .venv/dev  ## The tables calculator, against Prospino if XSEC_PROSPINO is set
+	$(BIN)/python benchmarks/tables.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/base

@@ -1,0 +1,39 @@
+"""`compute` with the `tables` calculator on one core, for all results and variants, against direct Prospino runs."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import click
+from measure import prospino_seconds, random_table, run_measured
+
+from xsec_pipelines.points import write_points
+from xsec_pipelines.tables.calculator import TablesCalculator
+from xsec_train.dataset import Points
+
+
+@click.command(help=__doc__)
+@click.option("--points", default=2000, show_default=True, help="It also runs ten times as many.")
+@click.option("--direct", default=2, show_default=True, help="Points whose central values Prospino computes.")
+def main(points: int, direct: int) -> None:
+    times = []
+    for size in (points, 10 * points):
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "points.h5")
+            write_points(
+                source, Points(list(map(str, range(size))), [""] * size, random_table(size), None), overwrite=False
+            )
+            command = [str(Path(sys.executable).with_name("xsec-pipeline")), "compute", str(source), "--workers=1"]
+            seconds, megabytes = run_measured([*command, "--quiet", "-o", f"{folder}/data.h5"])
+        times.append(seconds)
+        print(f"tables, {size:6} points: {seconds:6.1f} s, {1e3 * seconds / size:.1f} ms a point, {megabytes:.0f} MB")
+    print(f"ten times the points take {times[1] / times[0]:.1f} times as long", flush=True)
+    if central := prospino_seconds(random_table(direct)):
+        whole = central * len(TablesCalculator(13000, "CT18NLO").variants)
+        print(
+            f"Prospino: {central:.0f} s a variant, {whole:.0f} s a point, {whole * points / times[0]:,.0f} times slower"
+        )
+
+
+if __name__ == "__main__":
+    main()
