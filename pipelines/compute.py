@@ -116,7 +116,7 @@ def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output:
 
 
 def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterator[tuple[Gap, str]]:
-    """A line for each reason why results are empty, with an example. Only the calculator can tell all reasons."""
+    """How many results are empty, and why, with examples. Only the calculator can tell all reasons."""
     for gap in (Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL):
         found = np.flatnonzero(data.gaps == gap)
         examples: dict[str, str] = {}
@@ -126,8 +126,8 @@ def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterato
             reason = _GAP_REASONS.get(gap) or (calculator and calculator.explain(data.table[row], process))
             examples.setdefault(reason or "closed or undefined", f"{process_name(process)} at {data.names[row]}")
         if examples:
-            reasons = "; ".join(f"{reason} (as for {example})" for reason, example in examples.items())
-            yield gap, f"{len(found)} of {data.gaps.size} results have no value: {reasons}"
+            reasons = "".join(f"\n  {reason} (as for {example})" for reason, example in examples.items())
+            yield gap, f"{len(found)} of {data.gaps.size} results have no value:{reasons}"
 
 
 def prospino_runs(processes: Sequence[Process]) -> dict[str, list[int]]:

@@ -15,7 +15,7 @@ from xsec_predict.arrays import Floats
 from xsec_predict.errors import CalculationError, FileError
 
 _GREETING, _FAREWELL = "XSEC PROTOCOL 1", "XSEC END"
-_WATCHDOG = 'read -r line; rm -rf -- "$1"; kill -KILL 0'
+_WATCHDOG = 'trap "" TERM; read -r line; rm -rf -- "$1"; kill -KILL 0'
 _LOG_LINES = 12
 _MOST_NANS = 100
 """Prospino prints NAN and counts zero where its integrand fails. This many are 0.1% of its NLO calls."""

@@ -95,7 +95,7 @@ def test_only_a_central_value_must_be_positive(tmp_path):
         assert np.isnan(stored[1:]).all()
     said = dict(compute.explain_gaps(DataSet(tmp_path / "d.h5")))
     assert list(said) == [Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL]
-    assert said[Gap.NOT_POSITIVE].startswith("2 of 5 results have no value: the central value is not positive")
+    assert said[Gap.NOT_POSITIVE].startswith("2 of 5 results have no value:\n  the central value is not positive")
 
 
 def test_a_data_set_is_written_and_read_without_being_held(tmp_path, monkeypatch):
