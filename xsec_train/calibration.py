@@ -13,14 +13,15 @@ from xsec_predict.program import Program, share
 
 FEWEST_RESULTS = 20
 _TWO_SIGMA = 0.9545
+_LEAST_SCALE = 0.5
 _BLOCK = 128
 
 
 def calibrated(model: Model, table: Floats, processes: list[Process], truth: Floats) -> Model:
     """The model with its error scales and accuracy. `truth` is ln(sigma), and NaN for results that do not count.
 
-    For each kind of function, the GPs' error is widened until twice it covers the share that two sigma should.
-    It is never narrowed. A model with too few results is returned as it is, with no accuracy.
+    For each kind of function, the GPs' error is scaled so that twice it covers the share that two sigma should,
+    but at most halved. A model with too few results is returned as it is, with no accuracy.
     """
     if np.isfinite(truth).sum() < FEWEST_RESULTS:
         return model
@@ -34,7 +35,7 @@ def calibrated(model: Model, table: Floats, processes: list[Process], truth: Flo
     for kind in {one.kind for one in calls}:
         own = pulls[:, [one.kind == kind for one in calls]]
         own = own[np.isfinite(own)] if np.isfinite(own).sum() >= FEWEST_RESULTS else pulls[np.isfinite(pulls)]
-        scale = max(1.0, float(np.quantile(own, _TWO_SIGMA, method="higher")) / 2)
+        scale = max(_LEAST_SCALE, float(np.quantile(own, _TWO_SIGMA, method="higher")) / 2)
         scales |= {one.function: scale for one in calls if one.kind == kind}
     errors = np.abs(np.expm1(residuals[np.isfinite(truth)]))
     median, p99 = np.quantile(errors, [0.5, 0.99]).tolist()

@@ -11,6 +11,8 @@ from .luminosity import Luminosities
 from .variants import PdfChoice
 
 SHIPPED = {"CT18NLO": Path(__file__).parent.parent / "data" / "CT18NLO.h5"}
+_COMPUTED: dict[tuple[object, ...], Luminosities] = {}
+"""The last table that this process computed, which its next chunk needs even if there is no disk cache."""
 
 
 def luminosities(pdf: str, alphas_sets: tuple[str, ...]) -> tuple[Luminosities, list[str]]:
@@ -19,10 +21,14 @@ def luminosities(pdf: str, alphas_sets: tuple[str, ...]) -> tuple[Luminosities, 
         return _read(SHIPPED[pdf])
     choice = PdfChoice.find(pdf, alphas_sets)
     path = cache.entry("luminosities", choice.description, choice.digests)
+    key = (path, choice.main.name, *choice.digests)
+    if key in _COMPUTED:
+        return _COMPUTED[key], choice.digests
     if path:
         with suppress(FileError):
             return _read(path)
-    table = Luminosities.compute(choice)
+    _COMPUTED.clear()
+    _COMPUTED[key] = table = Luminosities.compute(choice)
     if path:
         with suppress(FileError):
             table.save(path, choice.digests)
