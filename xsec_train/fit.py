@@ -32,7 +32,7 @@ from .samples import SHARED_DESIGN, Samples, covered_domain, widened
 from .settings import FitSettings
 
 _HELD_OUT = "held-out"
-_SECONDS_PER_ENTRY = 2.5e-9
+_SECONDS_PER_ENTRY = 1.2e-8
 """What one entry of a covariance matrix costs, for each feature, in an evaluation of the likelihood."""
 
 
