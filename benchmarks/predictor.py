@@ -34,7 +34,7 @@ ONE_PROCESS = select("1000002,1000021")
 
 
 def baseline() -> Callable[[int], None]:
-    """The paper's evaluation of one result. All 85 cost 85 times as much, or more where their factors miss the cache."""
+    """The paper's evaluation of one result. All 85 cost at least 85 times as much."""
     rng = np.random.default_rng(0)
 
     def fitted(points: int) -> GaussianProcessRegressor:

@@ -67,8 +67,8 @@ class Spectra:
         first, second = (np.where(np.isnan(mass), self.mean, mass) for mass in masses)
         return first, second, np.nan_to_num(self.column(MIXINGS[other - 5]), nan=1.0)
 
-    def obstacles(self, process: Process, energy: float, grid: Grid) -> dict[str, Bools]:
-        """Each reason why the process may have no value, and the points at which it holds."""
+    def obstacles(self, process: Process, energy: float, grid: Grid, own: dict[str, Bools]) -> dict[str, Bools]:
+        """Each reason why the process may have no value, a calculator's `own` included, and where it holds."""
         needed = self.given[:, [COLUMN[name] for name in inputs(process)]]
         produced = self.given[:, [COLUMN[mass_name(pid)] for pid in process]]
         masses = [COLUMN[name] for name in inputs(process) if name not in MIXINGS] + LIGHT_COLUMNS
@@ -82,6 +82,7 @@ class Spectra:
             "a mixing cosine is outside [-1, 1]": in_any(np.abs(self.given[:, mixings]) > 1),
             "the process is closed at this energy": threshold >= _OPEN_FRACTION * energy,
             "K is undefined, as the process with squarks at `mean` is closed": 2 * scale >= _OPEN_FRACTION * energy,
+            **own,
             "the PDF grid does not reach this x": (np.minimum(threshold, 2 * scale) / energy) ** 2 < grid.x_min,
             "the PDF grid does not reach this scale": (scale / 2 < grid.q_min) | (2 * scale > grid.q_max),
         }

@@ -27,7 +27,7 @@ from .processes import Process, Selection, family, process_name, select
 from .program import Program, Regressor, Shared, share
 from .provenance import Provenance
 from .result import Result
-from .threads import default_threads, serial_blas
+from .threads import default_threads, serial_blas, start_worker
 
 __all__ = ["Predictor", "installed_models", "shipped_directory"]
 
@@ -127,7 +127,7 @@ class Predictor:
             size = max(1, _BLOCK_QUERIES // len(chosen))
             blocks = [slice(start, start + size) for start in range(0, len(table), size)]
             if len(blocks) > 1 and (threads := self.threads or default_threads()) > 1:
-                pool = ThreadPoolExecutor(threads)
+                pool = ThreadPoolExecutor(threads, initializer=start_worker)
                 try:
                     list(pool.map(lambda rows: self._fill(result, compiled, kernel, table, rows), blocks))
                 finally:

@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 from .errors import InputError
 
 _RANK_COUNTS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_OWNER = threading.Lock()
 
 
 def default_threads() -> int:
@@ -29,42 +30,26 @@ def default_threads() -> int:
     return 1 if in_mpi or in_pool else cores
 
 
-class _SerialBlas:
-    """BLAS's thread count belongs to the process, so it is restored when the last of several callers leaves."""
-
-    def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-        self._before: list[int] = []
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if not self._users:
-                self._before = [library.get_num_threads() for library in _libraries()]
-                self._set([1] * len(self._before))
-            self._users += 1
-        try:
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Hold BLAS to one thread. The setting belongs to the process, so only one caller at a time changes it."""
+    if not _OWNER.acquire(blocking=False):
+        yield
+        return
+    try:
+        with _blas().limit(limits=1):
             yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._set(self._before)
+    finally:
+        _OWNER.release()
 
-    def _set(self, counts: list[int]) -> None:
-        for library, count, before in zip(_libraries(), counts, self._before, strict=True):
-            if before != 1:
-                library.set_num_threads(count)
+
+def start_worker() -> None:
+    """In a thread of our own, limit the libraries whose setting belongs to each thread."""
+    for library in _blas().lib_controllers:
+        if library.internal_api == "mkl" or getattr(library, "threading_layer", None) == "openmp":
+            library.set_num_threads(1)
 
 
 @cache
-def _libraries() -> list[Any]:
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-serial_blas = _SerialBlas()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=serial_blas.reset)
+def _blas() -> Any:
+    return ThreadpoolController().select(user_api="blas")

@@ -79,7 +79,7 @@ class DistributedGP(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: i
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Split along the feature of shortest length scale, which a short search on a random partition finds, and fit."""
+        """Split along the feature of shortest length scale, which a short first search finds, and fit."""
         self._validate_params()
         if len(self.length_bounds) != 2 or not 0 < self.length_bounds[0] < self.length_bounds[1]:
             raise ValueError(f"length_bounds must be two increasing positive numbers, not {self.length_bounds}")

@@ -33,7 +33,7 @@ class Samples:
     table: Floats
     processes: tuple[Process, ...]
     logs: dict[str, Floats]
-    """`lo`, `k`, `nlo`, those of the errors in `QUANTITIES` that the variants allow, and `k Q` for K's part of a ratio."""
+    """`lo`, `k`, `nlo`, the errors in `QUANTITIES` that the variants allow, and `k NAME` for K's part of a ratio."""
     rel_error: Floats
 
     @classmethod

@@ -19,7 +19,7 @@ _MOST_CANDIDATES = 12000
 
 
 def fit_term(problem: Problem, settings: FitSettings) -> Term:
-    """With greedy selection, a short first fit to random points gives the hyperparameters that choose the final ones."""
+    """With greedy selection, a short fit to random points gives the hyperparameters that choose the final ones."""
     rng = np.random.default_rng([settings.seed, zlib.crc32(problem.key.encode())])
     trend = _trend(problem)
     residuals = problem.targets - problem.basis @ trend

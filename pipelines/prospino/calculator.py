@@ -75,12 +75,12 @@ class ProspinoCalculator:
         return first_obstacle(self._obstacles(Spectra.of(point.reshape(1, -1)), process))
 
     def _obstacles(self, point: Spectra, process: Process) -> dict[str, Bools]:
-        obstacles = point.obstacles(process, self.energy, _density(self._choice, "central").grid)
+        own = {}
         if family(process) == "tb":
             gap = point.gluino - point.mass(process[1])
             singular = np.abs(gap) == (M_TOP if flavour(process[1]) == 6 else 0)
-            obstacles["Prospino is singular exactly at this threshold"] = singular
-        return obstacles
+            own["Prospino is singular exactly at this threshold"] = singular
+        return point.obstacles(process, self.energy, _density(self._choice, "central").grid, own)
 
     def _run(self, point: Spectra, processes: Sequence[Process], variant: str) -> Floats:
         """LO, NLO and the relative error, with shape (3, processes), for processes that share one K."""

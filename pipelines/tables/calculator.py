@@ -112,8 +112,8 @@ class TablesCalculator:
         bounded = [*map(mass_name, process), *(["mean"] if family(process) in ("sg", "ss", "sb") else [])]
         too_light = in_any(spectra.given[:, [COLUMN[name] for name in names]] < low)
         too_heavy = in_any(spectra.given[:, [COLUMN[name] for name in bounded]] > high)
-        obstacles = spectra.obstacles(process, self.energy, self._partons[0].grid)
-        return obstacles | {f"a mass is outside the tables' range of {low:g} to {high:g} GeV": too_light | too_heavy}
+        own = {f"a mass is outside the tables' range of {low:g} to {high:g} GeV": too_light | too_heavy}
+        return spectra.obstacles(process, self.energy, self._partons[0].grid, own)
 
 
 @lru_cache(maxsize=2)

@@ -1,6 +1,7 @@
 """The fast posterior against scikit-learn's GP, and against the paper's equations."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -55,7 +56,7 @@ def test_the_aggregation_is_the_papers_with_scikit_learns_experts():
     c = committee([30, 25, 25, 24])
     starts = np.cumsum(c.sizes)
     mu_c, var_c = with_cramer_rao(scikit_learn(c, np.arange(30)), QUERIES)
-    extended = [np.r_[0:30, start:end] for start, end in zip(starts, starts[1:], strict=False)]
+    extended = [np.r_[0:30, start:end] for start, end in pairwise(starts)]
     mu, var = np.array([with_cramer_rao(scikit_learn(c, rows), QUERIES) for rows in extended]).transpose(1, 0, 2)
     beta = np.vstack([np.ones(len(QUERIES)), 0.5 * (np.log(var_c) - np.log(var[1:]))])
     beta_1 = beta.sum(axis=0) - 1

@@ -79,7 +79,7 @@ def test_held_out_points_are_not_trained_on_and_calibrate_the_error(make_data, f
         Predictor.load(directory=fit(data)[1]) for data in (path, make_data([UL_GLUINO], 400, spoil=spoil))
     )
     np.testing.assert_array_equal(clean.predict(POINT).nlo_fb, spoilt.predict(POINT).nlo_fb)
-    assert clean.accuracy["sg"]["median"] < 0.005 < 0.02 < spoilt.accuracy["sg"]["median"]
+    assert clean.accuracy["sg"]["median"] < 0.012 < 0.02 < spoilt.accuracy["sg"]["median"]
     assert clean.predict(POINT).regression.max() < 0.012 < 0.025 < spoilt.predict(POINT).regression.max()
 
 

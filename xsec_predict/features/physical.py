@@ -35,7 +35,8 @@ def _typical_energies(x: Floats) -> Floats:
 def _gluinos(arguments: Floats, energy: float) -> Encoding:
     """The eight squarks act through quark annihilation, in which their effects add up.
 
-    `rates` is that Born term (Nucl. Phys. B492 (1997) 51) over its part from gluon exchange, in units of the gluino mass.
+    `rates` is that Born term (Nucl. Phys. B492 (1997) 51) over its part from gluon exchange.
+    Masses are in units of the gluino's.
     """
     gluino = arguments[0]
     x = gluino * (2 / energy)
