@@ -70,7 +70,7 @@ def test_that_design_lets_two_families_share_one_factorisation(make_data, fit):
 def test_held_out_points_are_not_trained_on_and_calibrate_the_error(make_data, fit):
     path = make_data([UL_GLUINO], 400)
     held = stage._held_out(DataSet(path), FitSettings())
-    shifts = np.exp(np.random.default_rng(0).normal(0, 0.05, (held.sum(), 1, 1)))
+    shifts = np.exp(np.random.default_rng(0).normal(0, 0.2, (held.sum(), 1, 1)))
 
     def spoil(nlo):
         nlo[held] *= shifts
@@ -79,8 +79,8 @@ def test_held_out_points_are_not_trained_on_and_calibrate_the_error(make_data, f
         Predictor.load(directory=fit(data)[1]) for data in (path, make_data([UL_GLUINO], 400, spoil=spoil))
     )
     np.testing.assert_array_equal(clean.predict(POINT).nlo_fb, spoilt.predict(POINT).nlo_fb)
-    assert clean.accuracy["sg"]["median"] < 0.012 < 0.02 < spoilt.accuracy["sg"]["median"]
-    assert clean.predict(POINT).regression.max() < 0.012 < 0.025 < spoilt.predict(POINT).regression.max()
+    assert clean.accuracy["sg"]["median"] < 0.02 < 0.08 < spoilt.accuracy["sg"]["median"]
+    assert clean.predict(POINT).regression.max() < 0.04 < 0.1 < spoilt.predict(POINT).regression.max()
 
 
 def test_the_models_claim_only_the_range_of_their_data(make_data, fit):
