@@ -141,6 +141,10 @@ def _warn_of_data(samples: Samples, domain: Domain, fit: FitSettings) -> None:
     if (domain.light, domain.third) != (fit.light, fit.third):
         light, third = ("{:g}-{:g} GeV".format(*limits) for limits in (domain.light, domain.third))
         notes.append(f"the data narrow the range to {light}, and to {third} for stops and sbottoms")
+        if samples.not_positive.any():
+            notes[-1] += (
+                ". It stops short of masses at which the PDF makes a result negative: fit other processes apart"
+            )
     if lacking := [name for name in QUANTITIES[1:] if name not in samples.errors]:
         notes.append(f"the data lack the variants for {', '.join(lacking)}, so those errors will have no value")
     if copies := len(samples.table) - len(np.unique(np.nan_to_num(samples.table), axis=0)):

@@ -13,7 +13,7 @@ from xsec_predict.model import QUANTITIES, VALUE
 from xsec_predict.parameters import COLUMN, MIXINGS, mass_name
 from xsec_predict.processes import THIRD_SQUARKS, Process, family
 
-from .dataset import DataSet
+from .dataset import DataSet, Gap
 from .settings import FitSettings
 from .uncertainty import pdf_error
 
@@ -22,6 +22,8 @@ SHARED_DESIGN = "pairs"
 _MOST_OF_ENERGY = 0.45
 _REACH = 1.05
 """Models claim masses this factor beyond the most extreme ones in the data."""
+_SHORT_OF_NEGATIVE = 0.85
+"""They stop at this share of a mass at which a cross-section is negative, since its logarithm dives before that."""
 _DECOUPLED_FROM = 10.0
 """A spectator counts as decoupled at this many times the top of the range."""
 
@@ -35,6 +37,8 @@ class Samples:
     logs: dict[str, Floats]
     """`lo`, `k`, `nlo`, the errors in `QUANTITIES` that the variants allow, and `k NAME` for K's part of a ratio."""
     rel_error: Floats
+    not_positive: Bools
+    """Where there is no value because the PDF makes it negative."""
 
     @classmethod
     def read(cls, data: DataSet, processes: Sequence[Process]) -> "Samples":
@@ -57,7 +61,7 @@ class Samples:
             blocks.append({**logs, "rel_error": error[:, columns, 0]})
         joined = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
         rel_error = joined.pop("rel_error")
-        return cls(data.table, tuple(processes), joined, rel_error)
+        return cls(data.table, tuple(processes), joined, rel_error, data.gaps[:, columns] == Gap.NOT_POSITIVE)
 
     @property
     def errors(self) -> list[str]:
@@ -88,8 +92,9 @@ def widened(domain: Domain, margin: float) -> Domain:
 
 
 def covered_domain(samples: Samples, settings: FitSettings, energy: float) -> Domain:
-    """The range that the settings ask for, cut to what the data span. Spectators are free only if the data have each
-    of them decoupled.
+    """The range that the settings ask for, cut to where the data are and are positive.
+
+    Spectators are free only if the data have each of them decoupled.
     """
     asked = Domain(settings.light, settings.third)
     usable = samples.usable(widened(asked, settings.margin))
@@ -102,7 +107,7 @@ def covered_domain(samples: Samples, settings: FitSettings, energy: float) -> Do
                 key = (f"{family(process)} {role}", group, high == np.inf)
                 extents.setdefault(key, []).append(samples.table[usable[:, index], COLUMN[name]])
 
-    limits = {"light": asked.light, "third": asked.third}
+    limits = _short_of_negative(samples, asked)
     decoupled = True
     for (label, group, spectator), columns in extents.items():
         if not len(values := np.concatenate(columns)):
@@ -112,8 +117,23 @@ def covered_domain(samples: Samples, settings: FitSettings, energy: float) -> Do
         limits[group] = (max(low, _rounded(values.min() / _REACH)), reach)
         decoupled &= not spectator or bool(values.max() >= _DECOUPLED_FROM * settings.light[1])
     if any(low >= high for low, high in limits.values()):
-        raise InputError("the masses in the data set span no common range: sample them all over the same one")
+        raise InputError("the data set has positive values over no range of masses that its processes share")
     return Domain(limits["light"], limits["third"], decoupled)
+
+
+def _short_of_negative(samples: Samples, asked: Domain) -> dict[str, tuple[float, float]]:
+    """The two ranges, with their tops lowered until no result in them is negative."""
+    limits = {"light": asked.light, "third": asked.third}
+    negative = samples.not_positive & (asked.status(samples.table, samples.processes) == Status.OK)
+    for process, rows in zip(samples.processes, negative.T, strict=True):
+        if rows.any():
+            bounded = [
+                COLUMN[n] for n, (_, high) in asked.limits(process).items() if high < np.inf and n not in MIXINGS
+            ]
+            top = _rounded(_SHORT_OF_NEGATIVE * samples.table[rows][:, bounded].max(axis=1).min())
+            group = "third" if family(process) == "tb" else "light"
+            limits[group] = (limits[group][0], min(limits[group][1], top))
+    return limits
 
 
 def _rounded(mass: float) -> float:

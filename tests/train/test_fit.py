@@ -90,6 +90,18 @@ def test_the_models_claim_only_the_range_of_their_data(make_data, fit):
     assert status.ravel().tolist() == ["out_of_range", "ok", "out_of_range"]
 
 
+def test_the_range_stops_short_of_negative_cross_sections(make_data, fit):
+    gluino = DataSet(make_data(["gg"], variants=["central"])).table[:, 0]
+
+    def spoil(nlo):
+        nlo[gluino > 2400] *= -1
+
+    done, models = fit(make_data(["gg"], spoil=spoil))
+    assert "makes a result negative" in done.output
+    status = Predictor.load(directory=models).predict(POINT | {"m1000021": [1900, 2200, 2600]}).status
+    assert status.ravel().tolist() == ["ok", "out_of_range", "out_of_range"]
+
+
 def test_duplicates_and_empty_values_are_reported(make_data, fit):
     def doubled(points):
         return replace(
