@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from .arrays import Floats
 from .domain import Domain
 from .functions import call
@@ -54,8 +52,3 @@ class Model:
     @cached_property
     def processes(self) -> tuple[Process, ...]:
         return tuple(process for process in FAMILIES[self.family] if call(process).function in self.error_scale)
-
-    @property
-    def points(self) -> int:
-        """The number of training inputs, over all terms."""
-        return int(np.sum([len(term.committee.inputs) for term in self.terms]))
