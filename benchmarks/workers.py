@@ -18,6 +18,7 @@ import click
 import numpy as np
 
 from xsec_pipelines import compute
+from xsec_pipelines.conventions import prospino_runs
 from xsec_pipelines.points import write_points
 from xsec_pipelines.sampling import draw
 from xsec_predict.cli.guard import Command
@@ -57,7 +58,7 @@ def prospino(folder: Path, points: Points, pdf: str) -> None:
     calculator = compute.calculator_for(ComputeSettings(pdf=pdf, calculator="prospino"))
     table = points.table[:3]
     for name, processes in FAMILIES.items():
-        runs = len(table) * len(compute.prospino_runs(processes))
+        runs = len(table) * len(prospino_runs(processes))
         with _cost(f"one {name} run", runs):
             calculator.compute(table, processes, ["central"])
 

@@ -1,9 +1,8 @@
 """The `compute` stage: cross-sections for a set of points, in chunks."""
 
-import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,14 +11,16 @@ import numpy as np
 
 from xsec_predict.arrays import Arrays, Floats
 from xsec_predict.errors import CalculationError, InputError
-from xsec_predict.processes import Process, family, particle_name, process_name
+from xsec_predict.processes import Process, process_name
 from xsec_predict.provenance import Provenance
+from xsec_predict.storage import array_digest
 from xsec_train.config import ComputeSettings
 from xsec_train.dataset import QUANTITIES, DataSet, Gap, Points, write_dataset
 from xsec_train.jobs.manifest import digest_of
 from xsec_train.jobs.plan import Plan, Task
 
 from .calculator import Calculator
+from .conventions import prospino_runs
 from .pdfs.variants import variant_indices
 from .prospino.calculator import ProspinoCalculator
 from .prospino.executable import find_executable
@@ -59,7 +60,7 @@ def plan(calculator: Calculator, points: Points, processes: Sequence[Process], v
     settings: dict[str, Any] = {
         "provenance": asdict(provenance),
         "calculator_digest": digest_of(dict(calculator.fingerprint)),
-        "points": digest_of({name: _digest(array) for name, array in arrays.items()}),
+        "points": digest_of({name: array_digest(array) for name, array in arrays.items()}),
         "seed": points.seed,
         "processes": processes,
         "variants": variants,
@@ -93,7 +94,7 @@ class _Tasks(Sequence[Task]):
         table, names = self._table[rows], self._points.names[rows]
         description = f"point {names[0]}, {key}" if len(names) == 1 else f"points {names[0]} to {names[-1]}"
         run = partial(_compute, self._calculator, settings["calculator_digest"], table, *chosen, settings["precision"])
-        return Task(f"{rows.start}-{key}", description, {"part": digest, "table": _digest(table)}, run)
+        return Task(f"{rows.start}-{key}", description, {"part": digest, "table": array_digest(table)}, run)
 
 
 def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
@@ -130,14 +131,6 @@ def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterato
             yield gap, f"{len(found)} of {data.gaps.size} results have no value:{reasons}"
 
 
-def prospino_runs(processes: Sequence[Process]) -> dict[str, list[int]]:
-    """The places of the processes that share a run of Prospino: a family, or one stop or sbottom."""
-    runs: dict[str, list[int]] = {}
-    for index, process in enumerate(processes):
-        runs.setdefault(particle_name(process[1]) if family(process) == "tb" else family(process), []).append(index)
-    return runs
-
-
 def _parts(settings: Mapping[str, Any]) -> list[tuple[str, list[int], slice]]:
     """How a block of points is cut into tasks: for each a key, its processes and its variants."""
     processes = [(pid1, pid2) for pid1, pid2 in settings["processes"]]
@@ -158,16 +151,10 @@ def _compute(
     variants: Sequence[str],
     precision: str,
 ) -> Arrays:
-    if isinstance(calculator, ProspinoCalculator):
-        calculator = replace(calculator)  # forget the fingerprint that the plan saw
     if digest_of(dict(calculator.fingerprint)) != digest:
         raise CalculationError("the executable, tables or PDF set here differ from those that the run began with")
     found = calculator.compute(table, processes, variants)
     return {name: getattr(found, name).astype(precision) for name in QUANTITIES}
-
-
-def _digest(array: Any) -> str:
-    return hashlib.sha256(array.tobytes()).hexdigest()
 
 
 def _absolute(pdf: str) -> str:

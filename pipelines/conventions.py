@@ -1,5 +1,6 @@
 """Prospino's conventions for masses, scales and closed processes, which both calculators follow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from xsec_predict.parameters import (
     mass_name,
     with_finite_masses,
 )
-from xsec_predict.processes import THIRD_SQUARKS, Process, family, flavour
+from xsec_predict.processes import THIRD_SQUARKS, Process, family, flavour, particle_name
 
 from .pdfs.members import Grid
 
@@ -86,6 +87,14 @@ class Spectra:
             "the PDF grid does not reach this x": (np.minimum(threshold, 2 * scale) / energy) ** 2 < grid.x_min,
             "the PDF grid does not reach this scale": (scale / 2 < grid.q_min) | (2 * scale > grid.q_max),
         }
+
+
+def prospino_runs(processes: Sequence[Process]) -> dict[str, list[int]]:
+    """The places of the processes that share a K, and so a run of Prospino: a family, or one stop or sbottom."""
+    runs: dict[str, list[int]] = {}
+    for index, process in enumerate(processes):
+        runs.setdefault(particle_name(process[1]) if family(process) == "tb" else family(process), []).append(index)
+    return runs
 
 
 def in_any(flags: Bools) -> Bools:

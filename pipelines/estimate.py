@@ -9,7 +9,8 @@ from xsec_train.config import Config
 from xsec_train.dataset import QUANTITIES, Points
 
 from .calculator import Calculator
-from .compute import TABLES_BLOCK, calculator_for, prospino_runs
+from .compute import TABLES_BLOCK, calculator_for
+from .conventions import prospino_runs
 from .sampling import draw
 
 PROSPINO_SECONDS = {"gg": 9.3, "sg": 5.7, "ss": 5.6, "sb": 9.7, "tb": 9.9}

@@ -7,12 +7,13 @@ from typing import Any
 from xsec_predict.arrays import Arrays
 from xsec_predict.atomic import PARTIAL_SUFFIX
 from xsec_predict.errors import FileError
+from xsec_predict.storage import file_digest
 from xsec_predict.version import __version__
 from xsec_train.config import Config
 from xsec_train.jobs.lock import locked
 from xsec_train.jobs.plan import Plan
 from xsec_train.jobs.runner import Execution, run_plan
-from xsec_train.jobs.workfolder import file_digest, write_record
+from xsec_train.jobs.workfolder import write_record
 
 from .compute import calculator_for
 from .points import write_points

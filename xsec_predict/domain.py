@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 from math import inf, isnan
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,6 +51,11 @@ class Domain:
     third: tuple[float, float] = (100.0, 3000.0)
     """Stops and sbottoms."""
     decoupled: bool = True
+
+    @classmethod
+    def from_json(cls, values: Mapping[str, Any]) -> "Domain":
+        """The inverse of `dataclasses.asdict`."""
+        return cls(tuple(values["light"]), tuple(values["third"]), values["decoupled"])
 
     def limits(self, process: Process) -> dict[str, tuple[float, float]]:
         """The range of each input of a process."""

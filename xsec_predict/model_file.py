@@ -43,10 +43,9 @@ def read_model(path: Path) -> Model:
             join_term(description, {name: contents.arrays[f"{index}/{name}"] for name in (*_COMMITTEE_ARRAYS, "trend")})
             for index, description in enumerate(metadata["terms"])
         )
-        limits = metadata["domain"]
         model = Model(
             provenance=Provenance.from_json(metadata["provenance"]),
-            domain=Domain(tuple(limits["light"]), tuple(limits["third"]), limits["decoupled"]),
+            domain=Domain.from_json(metadata["domain"]),
             terms=terms,
             **{name: metadata[name] for name in _PLAIN_FIELDS},
         )

@@ -79,6 +79,17 @@ def opening(path: str | os.PathLike[str], kind: str, verified: str | None = None
         yield file
 
 
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file's bytes."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def array_digest(array: NDArray[Any]) -> str:
+    """The SHA-256 of an array's bytes in C order."""
+    return hashlib.sha256(array.tobytes()).hexdigest()
+
+
 def metadata_of(file: h5py.File) -> dict[str, Any]:
     """The metadata of an open file."""
     return dict(json.loads(file.attrs["metadata"]))

@@ -1,6 +1,5 @@
 """The `fit` stage: from a data set to one model file for each family."""
 
-import hashlib
 import json
 import os
 import warnings
@@ -21,7 +20,7 @@ from xsec_predict.model import QUANTITIES, Model, Term
 from xsec_predict.model_file import join_term, split_term, write_model
 from xsec_predict.processes import FAMILIES, Process, Selection, family, process_name, select
 from xsec_predict.provenance import Provenance
-from xsec_predict.threads import serial_blas
+from xsec_predict.storage import array_digest
 from xsec_predict.version import __version__
 
 from .calibration import calibrated
@@ -60,7 +59,9 @@ def plan(data_path: str | os.PathLike[str], settings: Mapping[str, Any], process
     ]
     truth = np.where(samples.usable(domain), samples.logs["nlo"], np.nan)
     kept = {"table": samples.table[held_out], "truth": truth[held_out]}
-    tasks.append(Task(_HELD_OUT, "the held-out points", {k: _digest(v) for k, v in kept.items()}, partial(dict, kept)))
+    tasks.append(
+        Task(_HELD_OUT, "the held-out points", {k: array_digest(v) for k, v in kept.items()}, partial(dict, kept))
+    )
 
     families = np.array([family(process) for process in samples.processes])
     errors = {name: samples.rel_error[usable & (families == name)] for name in dict.fromkeys(families.tolist())}
@@ -85,7 +86,7 @@ def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output:
         ]
         if notes:
             warnings.warn(f"{term.diagnostics['key']}: {'; '.join(notes)}", XsecWarning, stacklevel=2)
-    processes, kept, limits = [(a, b) for a, b in settings["processes"]], results[_HELD_OUT], settings["domain"]
+    processes, kept = [(a, b) for a, b in settings["processes"]], results[_HELD_OUT]
     output.mkdir(parents=True, exist_ok=True)
     for name, calculator_error in settings["calculator_error"].items():
         columns = [index for index, process in enumerate(processes) if family(process) == name]
@@ -93,15 +94,14 @@ def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output:
         model = Model(
             name,
             Provenance.from_json(settings["provenance"]),
-            Domain(tuple(limits["light"]), tuple(limits["third"]), limits["decoupled"]),
+            Domain.from_json(settings["domain"]),
             tuple(part for term in terms if (part := _restricted(term, functions))),
             functions,
             calculator_error,
             {},
             settings["training"],
         )
-        with serial_blas():
-            model = calibrated(model, kept["table"], [processes[i] for i in columns], kept["truth"][:, columns])
+        model = calibrated(model, kept["table"], [processes[i] for i in columns], kept["truth"][:, columns])
         if not model.accuracy:
             message = f"too few {name} results were held out, so the regression error is not calibrated"
             warnings.warn(message, XsecWarning, stacklevel=2)
@@ -156,12 +156,10 @@ def _warn_of_data(samples: Samples, domain: Domain, fit: FitSettings) -> None:
         warnings.warn(note, XsecWarning, stacklevel=3)
 
 
-def _digest(array: Any) -> str:
-    return hashlib.sha256(np.ascontiguousarray(array).tobytes()).hexdigest()
-
-
 def _digests(problem: Problem) -> dict[str, Any]:
-    return {name: _digest(value) if isinstance(value, np.ndarray) else value for name, value in vars(problem).items()}
+    return {
+        name: array_digest(value) if isinstance(value, np.ndarray) else value for name, value in vars(problem).items()
+    }
 
 
 def _solve(problem: Problem, settings: FitSettings) -> Arrays:

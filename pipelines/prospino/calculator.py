@@ -13,10 +13,11 @@ from xsec_predict.errors import CalculationError
 from xsec_predict.parameters import COLUMN, M_TOP, MIXINGS, THIRD_GENERATION_CAP
 from xsec_predict.processes import GLUINO, Process, family, flavour, state
 from xsec_predict.provenance import Provenance
+from xsec_predict.storage import file_digest
 from xsec_predict.version import __version__
 
 from ..calculator import CrossSections
-from ..conventions import Spectra, first_obstacle, unobstructed
+from ..conventions import Spectra, first_obstacle, prospino_runs, unobstructed
 from ..pdfs.members import Density
 from ..pdfs.variants import SCALE_FACTORS, PdfChoice, variant_indices, variant_names
 from . import executable
@@ -53,21 +54,20 @@ class ProspinoCalculator:
     def variants(self) -> tuple[str, ...]:
         return variant_names(self.provenance.pdf_members)
 
-    @cached_property
+    @property
     def fingerprint(self) -> Mapping[str, Any]:
-        return {"prospino": executable.digest(self.executable), "energy": self.energy, "pdfs": self._choice.digests}
+        return {"prospino": file_digest(self.executable), "energy": self.energy, "pdfs": self._choice.digests}
 
     def compute(self, table: Floats, processes: Sequence[Process], variants: Sequence[str]) -> CrossSections:
         variant_indices(self.variants, variants)
         results = np.full((3, len(table), len(processes), len(variants)), np.nan)
         for row in range(len(table)):
             point = Spectra.of(table[row : row + 1])
-            runs: dict[str | Process, list[int]] = {}
-            for index, process in enumerate(processes):
-                if unobstructed(self._obstacles(point, process))[0]:
-                    runs.setdefault(process if family(process) == "tb" else family(process), []).append(index)
-            for column, variant in enumerate(variants):
-                for members in runs.values():
+            defined = [unobstructed(self._obstacles(point, process))[0] for process in processes]
+            for group in prospino_runs(processes).values():
+                if not (members := [index for index in group if defined[index]]):
+                    continue
+                for column, variant in enumerate(variants):
                     results[:, row, members, column] = self._run(point, [processes[i] for i in members], variant)
         return CrossSections(*results)
 

@@ -1,6 +1,5 @@
 """Finding and running the user's Prospino executable, which is built around `xsec_main.f90` and `xsec_pdf.f`."""
 
-import hashlib
 import os
 import shutil
 import subprocess
@@ -31,12 +30,6 @@ def find_executable(option: str | os.PathLike[str] | None = None) -> Path:
     if found is None:
         raise FileError(f"the Prospino executable {name} {'is not executable' if path.exists() else 'does not exist'}")
     return Path(found).resolve()
-
-
-def digest(executable: Path) -> str:
-    """The SHA-256 of the executable, which identifies the build."""
-    with executable.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def numbers(values: Iterable[float]) -> str:

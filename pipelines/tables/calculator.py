@@ -17,7 +17,7 @@ from xsec_predict.provenance import Provenance
 from xsec_predict.version import __version__
 
 from ..calculator import CrossSections
-from ..conventions import Spectra, first_obstacle, in_any, unobstructed
+from ..conventions import Spectra, first_obstacle, in_any, prospino_runs, unobstructed
 from ..pdfs.cached import luminosities
 from ..pdfs.luminosity import Luminosities
 from ..pdfs.variants import variant_indices, variant_names
@@ -76,13 +76,10 @@ class TablesCalculator:
         if lacking := {family(process) for process in processes} - set(self._tables.metadata["families"]):
             raise InputError(f"{self.tables} has no tables for {min(lacking)}")
         lo, nlo = np.full((2, len(table), len(processes), len(variants)), np.nan)
-        sharing: dict[str | Process, list[int]] = {}
-        for index, process in enumerate(processes):
-            sharing.setdefault(process if family(process) == "tb" else family(process), []).append(index)
         for start in range(0, len(table), _BLOCK):
             rows = slice(start, start + _BLOCK)
             spectra = Spectra.of(table[rows])
-            for members in sharing.values():
+            for members in prospino_runs(processes).values():
                 results = self._family(spectra, [processes[index] for index in members])
                 lo[rows, members], nlo[rows, members] = results[..., columns]
         error = np.array([STANDARD_ERROR[family(process)] for process in processes])

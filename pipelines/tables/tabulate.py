@@ -14,7 +14,6 @@ from xsec_predict.processes import FAMILIES
 from xsec_predict.version import __version__
 from xsec_train.jobs.plan import Plan, Task
 
-from ..prospino.executable import digest
 from ..prospino.partonic import CHANNELS, Partonic
 from . import nodes
 from .emission import tabulate_emission
@@ -36,7 +35,7 @@ def plan(
         raise InputError(f"unknown family {min(unknown)!r}: choose from {', '.join(FAMILIES)}")
     if quality not in THINNING:
         raise InputError(f"unknown quality {quality!r}: choose from {', '.join(THINNING)}")
-    build = {"prospino": digest(executable), "code_version": __version__}
+    build = {"prospino": storage.file_digest(executable), "code_version": __version__}
     prospino, tasks = Partonic(executable, timeout), []
     for family in chosen:
         for node, ratio in enumerate(_ratios(family).tolist()):

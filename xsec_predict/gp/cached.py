@@ -1,6 +1,5 @@
 """Keeping the factorisation of a large committee on disk."""
 
-import hashlib
 from contextlib import suppress
 from dataclasses import fields
 
@@ -20,7 +19,7 @@ def posterior(committee: Committee) -> Posterior:
     if sum(len(rows) ** 3 for rows in committee.members()) < _WORTH_CACHING:
         return Posterior.of(committee)
     contents = (np.asarray(getattr(committee, field.name)) for field in fields(committee))
-    digests = [hashlib.sha256(array.tobytes()).hexdigest() for array in contents]
+    digests = [storage.array_digest(array) for array in contents]
     if path := cache.entry("factors", digests):
         with suppress(FileError):
             found = storage.read(path, "factors")

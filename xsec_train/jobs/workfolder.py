@@ -7,7 +7,6 @@ failed/       a log for each chunk that failed
 output.json   the plan that the output was made from, and the SHA-256 of its files
 """
 
-import hashlib
 import json
 import shutil
 import tempfile
@@ -19,7 +18,7 @@ from typing import Any
 
 from xsec_predict.atomic import PARTIAL_SUFFIX, atomic_path
 from xsec_predict.errors import FileError, FormatError
-from xsec_predict.storage import FORMAT_VERSION
+from xsec_predict.storage import FORMAT_VERSION, file_digest
 
 from .chunks import ChunkStore
 from .lock import locked
@@ -28,12 +27,6 @@ from .manifest import Manifest
 SUFFIX = ".work"
 _FOLDER_KINDS = ("fit", "validate")
 """The stages whose output is a folder."""
-
-
-def file_digest(path: Path) -> str:
-    """The SHA-256 of a file's bytes."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_record(path: Path, kind: str, **fields: Any) -> None:
