@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xsec_pipelines.priors import Ranges, uniform
-from xsec_pipelines.prospino.calculator import ProspinoCalculator
-from xsec_pipelines.prospino.executable import find_executable
-from xsec_predict.arrays import Floats
-from xsec_predict.errors import FileError
-from xsec_predict.processes import PROCESSES
+from xsec_pipelines.calculators.prospino.calculator import ProspinoCalculator
+from xsec_pipelines.calculators.prospino.executable import find_executable
+from xsec_pipelines.sampling.priors import Ranges, uniform
+from xsec_predict.physics.processes import PROCESSES
+from xsec_predict.support.arrays import Floats
+from xsec_predict.support.errors import FileError
 
 _LAUNCHER = """
 import resource, subprocess, sys, time

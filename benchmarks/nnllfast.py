@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 import numpy as np
 
-from xsec_pipelines.tables.calculator import TablesCalculator
-from xsec_predict.arrays import Floats
-from xsec_predict.parameters import MASSES, as_table
-from xsec_predict.processes import FAMILIES
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_predict.physics.parameters import MASSES, as_table
+from xsec_predict.physics.processes import FAMILIES
+from xsec_predict.support.arrays import Floats
 
 GRIDS = {"gg": "gg", "gdcpl": "gg", "sg": "sg", "ss": "ss", "sb": "sb", "sdcpl": "sb", "st": "tb"}
 TABLES = TablesCalculator(13000, "CT18NLO")

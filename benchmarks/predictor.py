@@ -20,13 +20,13 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 from threadpoolctl import threadpool_limits
 
-from xsec_pipelines.tables.calculator import TablesCalculator
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_predict import Predictor
-from xsec_predict.functions import call, distinct
-from xsec_predict.library import read_models
-from xsec_predict.parameters import PARAMETERS
-from xsec_predict.processes import PROCESSES, select
-from xsec_predict.program import share
+from xsec_predict.models.functions import call, distinct
+from xsec_predict.models.library import read_models
+from xsec_predict.models.program import share
+from xsec_predict.physics.parameters import STRONG_PARAMETERS
+from xsec_predict.physics.processes import PROCESSES, select
 
 SPECTRUM = Path(__file__).parents[1] / "examples" / "spectrum.slha"
 KERNELS = {"NumPy": "0", "Numba": "1"} if find_spec("numba") else {"NumPy": "0"}
@@ -56,7 +56,7 @@ def baseline() -> Callable[[int], None]:
 def speed(large: int) -> dict[str, float]:
     """Print the time per point of each way to get the results, and return ours in a batch for each kernel."""
     table, evaluate = random_table(large), baseline()
-    point = dict(zip(PARAMETERS, table[0].tolist(), strict=True))
+    point = dict(zip(STRONG_PARAMETERS, table[0].tolist(), strict=True))
     paper = {size: best_of(partial(evaluate, size), repeats) / size for size, repeats in ((1, 100), (500, 5))}
     print(f"{'':34}{'batch':>7}{'threads':>9}{'ms a point':>13}{'against':>10}")
 
@@ -134,7 +134,7 @@ def streaming(sizes: tuple[int, ...]) -> None:
         np.savetxt(path := Path(folder, "p.csv"), random_table(1000)[:, :-1], "%.6g", ",")
         rows = path.read_text()
         for size in sizes:
-            path.write_text(",".join(PARAMETERS[:-1]) + "\n" + rows * (size // 1000))
+            path.write_text(",".join(STRONG_PARAMETERS[:-1]) + "\n" + rows * (size // 1000))
             command = [
                 str(Path(sys.executable).with_name("xsec")),
                 "predict",

@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 from measure import prospino_seconds, random_table, run_measured
 
-from xsec_pipelines.points import write_points
-from xsec_pipelines.tables.calculator import TablesCalculator
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_pipelines.sampling.points import write_points
 from xsec_train.dataset import Points
 
 

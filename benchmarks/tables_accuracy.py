@@ -4,13 +4,13 @@ import click
 import numpy as np
 from joblib import Parallel, delayed
 
-from xsec_pipelines.prospino.calculator import ProspinoCalculator
-from xsec_pipelines.prospino.executable import find_executable
-from xsec_pipelines.sampling import draw
-from xsec_pipelines.tables.calculator import TablesCalculator
-from xsec_predict.domain import Domain, Status
-from xsec_predict.processes import family, select
-from xsec_train.config import SampleSettings
+from xsec_pipelines.calculators.prospino.calculator import ProspinoCalculator
+from xsec_pipelines.calculators.prospino.executable import find_executable
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_pipelines.config import SampleSettings
+from xsec_pipelines.sampling.mix import draw
+from xsec_predict.physics.processes import family, select
+from xsec_predict.physics.ranges import Domain, Status
 
 PROCESSES = select(
     ["gg", "1000002,1000021", "1000001,1000002", "-2000002,1000002", "-1000005,1000005", "-2000006,2000006"]

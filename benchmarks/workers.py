@@ -17,17 +17,17 @@ from pathlib import Path
 import click
 import numpy as np
 
-from xsec_pipelines import compute
-from xsec_pipelines.conventions import prospino_runs
-from xsec_pipelines.points import write_points
-from xsec_pipelines.sampling import draw
+from xsec_jobs.plan import Plan
+from xsec_jobs.runner import Execution, merge_shards, run_plan
+from xsec_jobs.shards import shard_of
+from xsec_pipelines.calculators.conventions import prospino_runs
+from xsec_pipelines.config import ComputeSettings, SampleSettings
+from xsec_pipelines.sampling.mix import draw
+from xsec_pipelines.sampling.points import write_points
+from xsec_pipelines.stages import compute
 from xsec_predict.cli.guard import Command
-from xsec_predict.processes import FAMILIES, PROCESSES
-from xsec_train.config import ComputeSettings, SampleSettings
+from xsec_predict.physics.processes import FAMILIES, PROCESSES
 from xsec_train.dataset import QUANTITIES, DataSet, Points
-from xsec_train.jobs.plan import Plan
-from xsec_train.jobs.runner import Execution, merge_shards, run_plan
-from xsec_train.jobs.shards import shard_of
 
 REQUIRED_SPEEDUP = 1.7
 
@@ -35,7 +35,13 @@ REQUIRED_SPEEDUP = 1.7
 def speedup(folder: Path, points: Points, pdf: str) -> None:
     """The whole command on one worker and on two."""
     write_points(folder / "points.h5", points)
-    command = [sys.executable, "-c", "from xsec_pipelines.cli import main; main()", "compute", f"{folder}/points.h5"]
+    command = [
+        sys.executable,
+        "-c",
+        "from xsec_pipelines.cli.pipeline import main; main()",
+        "compute",
+        f"{folder}/points.h5",
+    ]
     command += ["--calculator=prospino", f"--pdf={pdf}", "--process=gg", "--process=ss", "--quiet"]
     command += ["--variant=scale_half", "--variant=scale_double"]
     seconds = []

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from xsec_predict.arrays import Floats, Ints
+from xsec_predict.support.arrays import Floats, Ints
 
 
 @cache

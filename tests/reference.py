@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from xsec_pipelines.priors import PRIORS, Ranges
-from xsec_predict.parameters import COLUMN, PARAMETERS, as_table
-from xsec_predict.processes import GLUINO, LIGHT_SQUARKS, canonical, flavour, partner
+from xsec_pipelines.sampling.priors import PRIORS, Ranges
+from xsec_predict.physics.parameters import COLUMN, STRONG_PARAMETERS, as_table
+from xsec_predict.physics.particles import GLUINO, LIGHT_SQUARKS, flavour, partner
+from xsec_predict.physics.processes import canonical
 
 DATA = Path(__file__).parent / "data"
 SHARED = Path(__file__).parents[2] / "shared"
@@ -24,7 +25,7 @@ def outside(name):
 def points():
     with (DATA / "prospino-points.csv").open() as file:
         rows = list(csv.DictReader(file))
-    return {row["point"]: {name: float(row[name]) for name in PARAMETERS if name in row} for row in rows}
+    return {row["point"]: {name: float(row[name]) for name in STRONG_PARAMETERS if name in row} for row in rows}
 
 
 def values(energy=13000):

@@ -4,9 +4,9 @@ from collections import deque
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from xsec_predict.physics.processes import Process
+from xsec_predict.physics.provenance import Provenance
 from xsec_predict.predictor import Predictor
-from xsec_predict.processes import Process
-from xsec_predict.provenance import Provenance
 from xsec_predict.result import Result
 
 REMEMBERED = 1000

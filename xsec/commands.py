@@ -5,12 +5,13 @@ import shutil
 
 import click
 
-from xsec_predict import classic
-from xsec_predict.atomic import atomic_path
+from xsec_predict.classic import conventions as classic
 from xsec_predict.cli.guard import Command
-from xsec_predict.errors import CalculationError, FileError
-from xsec_predict.library import shipped_directory, shipped_energies
-from xsec_predict.processes import FAMILIES, GLUINO
+from xsec_predict.models.library import shipped_directory, shipped_energies
+from xsec_predict.physics.particles import GLUINO
+from xsec_predict.physics.processes import FAMILIES
+from xsec_predict.support.atomic import atomic_path
+from xsec_predict.support.errors import CalculationError, FileError
 
 from .evaluation import eval_xsection
 from .gploader import finalise, init, load_processes, set_energy, unload_processes

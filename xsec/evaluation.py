@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xsec_predict import classic
-from xsec_predict.arrays import Floats
-from xsec_predict.errors import InputError, XsecWarning
+from xsec_predict.classic import conventions as classic
 from xsec_predict.files import xsection
 from xsec_predict.files.text import PathLike
+from xsec_predict.physics.provenance import Provenance
 from xsec_predict.predictor import Predictor
-from xsec_predict.provenance import Provenance
 from xsec_predict.result import Result
+from xsec_predict.support.arrays import Floats
+from xsec_predict.support.errors import InputError, XsecWarning
 
 from ._state import STATE
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from xsec_predict import classic
-from xsec_predict.errors import UnknownProcessError
-from xsec_predict.processes import PROCESSES, Process, canonical
+from xsec_predict.classic import conventions as classic
+from xsec_predict.physics.processes import PROCESSES, Process, canonical
+from xsec_predict.support.errors import UnknownProcessError
 
 from ._state import STATE
 

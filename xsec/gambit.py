@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xsec_predict.classic import ROWS
-from xsec_predict.errors import UnknownProcessError
-from xsec_predict.processes import canonical
+from xsec_predict.classic.conventions import ROWS
+from xsec_predict.physics.processes import canonical
+from xsec_predict.support.errors import UnknownProcessError
 
 from .evaluation import eval_xsection
 from .gploader import load_processes, unload_processes

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from xsec_predict import classic
-from xsec_predict.citations import bibtex
-from xsec_predict.errors import FileError, InputError, XsecError, XsecWarning
+from xsec_predict.classic import conventions as classic
 from xsec_predict.files.text import PathLike
-from xsec_predict.library import shipped_energies
+from xsec_predict.models.library import shipped_energies
+from xsec_predict.physics.citations import bibtex
+from xsec_predict.physics.particles import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS
+from xsec_predict.physics.processes import Process, canonical
 from xsec_predict.predictor import Predictor
-from xsec_predict.processes import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS, Process, canonical
+from xsec_predict.support.errors import FileError, InputError, XsecError, XsecWarning
 
 from ._state import STATE
 

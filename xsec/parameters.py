@@ -9,13 +9,13 @@ from typing import overload
 
 import pyslha
 
-from xsec_predict.classic import UnsetParameterError, spectrum_values
-from xsec_predict.errors import InputError, XsecWarning
+from xsec_predict.classic.conventions import UnsetParameterError, spectrum_values
 from xsec_predict.files.slha import Blocks
 from xsec_predict.files.spectrum import announce, spectrum_of
 from xsec_predict.files.text import BOM, PathLike, open_text
-from xsec_predict.parameters import GLUINO_MASS, LIGHT_MASSES, MASSES, MIXINGS
-from xsec_predict.processes import THIRD_SQUARKS
+from xsec_predict.physics.parameters import GLUINO_MASS, LIGHT_MASSES, MASSES, MIXINGS
+from xsec_predict.physics.particles import THIRD_SQUARKS
+from xsec_predict.support.errors import InputError, XsecWarning
 
 from ._state import STATE
 from .gploader import set_energy

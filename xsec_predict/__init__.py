@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import XsecError, XsecWarning
+from .support.errors import XsecError, XsecWarning
 from .version import __version__
 
 if TYPE_CHECKING:

@@ -13,21 +13,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .domain import Domain, Status
-from .errors import InputError, UnknownProcessError, XsecWarning
-from .functions import call
 from .gp.accelerator import Kernel, choose_kernel
 from .gp.cached import posterior
 from .gp.committee import Committee
-from .library import DEFAULT_ENERGY, read_models, shipped_directory, shipped_energies
-from .model import QUANTITIES, Model
-from .parameters import PARAMETERS, as_table
-from .processes import Process, Selection, family, process_name, select
-from .program import Program, Regressor, Shared, share
-from .provenance import Provenance
+from .models.functions import call
+from .models.library import DEFAULT_ENERGY, read_models, shipped_directory, shipped_energies
+from .models.model import QUANTITIES, Model
+from .models.program import Program, Regressor, Shared, share
+from .physics.parameters import STRONG_PARAMETERS, as_table
+from .physics.processes import Process, Selection, family, process_name, select
+from .physics.provenance import Provenance
+from .physics.ranges import Domain, Status
 from .result import Result
-from .threads import default_threads, serial_blas, start_worker
+from .support.arrays import Floats
+from .support.errors import InputError, UnknownProcessError, XsecWarning
+from .support.threads import default_threads, serial_blas, start_worker
 
 __all__ = ["Predictor", "installed_models", "shipped_directory"]
 
@@ -114,8 +114,8 @@ class Predictor:
 
     def predict_table(self, table: Floats, processes: Selection = None) -> Result:
         """Results for a table of points, as `parameters.as_table` makes it."""
-        if table.ndim != 2 or table.shape[1] != len(PARAMETERS):
-            raise InputError(f"a table of points has shape (points, {len(PARAMETERS)}), not {table.shape}")
+        if table.ndim != 2 or table.shape[1] != len(STRONG_PARAMETERS):
+            raise InputError(f"a table of points has shape (points, {len(STRONG_PARAMETERS)}), not {table.shape}")
         chosen = self.processes if processes is None else select(processes)
         shape = (len(table), len(chosen))
         regression, scale, pdf, alphas = np.empty((4, *shape, 2))

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Floats
-from .domain import Status
-from .processes import Process, family
+from .physics.processes import Process, family
+from .physics.ranges import Status
+from .support.arrays import Floats
 
 _STATUS_NAMES = np.array([status.name.lower() for status in Status])
 

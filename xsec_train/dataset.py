@@ -17,14 +17,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xsec_predict import storage
-from xsec_predict.arrays import Arrays, Floats
-from xsec_predict.atomic import atomic_path
-from xsec_predict.errors import FileError, FormatError
 from xsec_predict.files.points import csv_text
-from xsec_predict.parameters import PARAMETERS
-from xsec_predict.processes import Process
-from xsec_predict.provenance import Provenance
+from xsec_predict.physics.parameters import STRONG_PARAMETERS
+from xsec_predict.physics.processes import Process
+from xsec_predict.physics.provenance import Provenance
+from xsec_predict.support import storage
+from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.atomic import atomic_path
+from xsec_predict.support.errors import FileError, FormatError
 
 QUANTITIES = ("lo_fb", "nlo_fb", "rel_error")
 CSV_COLUMNS = ("point", "pid1", "pid2", "variant", "lo_fb", "nlo_fb")
@@ -146,7 +146,7 @@ def write_dataset(
     metadata = {
         "provenance": asdict(provenance) | {"energy": float(provenance.energy)},
         "seed": points.seed,
-        "parameters": PARAMETERS,
+        "parameters": STRONG_PARAMETERS,
         "processes": processes,
         "variants": variants,
     }

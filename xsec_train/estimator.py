@@ -15,11 +15,11 @@ from sklearn.utils import check_random_state
 from sklearn.utils._param_validation import Interval
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from xsec_predict.arrays import Floats, Ints
 from xsec_predict.gp.committee import Committee, unit_box
 from xsec_predict.gp.posterior import Posterior
+from xsec_predict.support.arrays import Floats, Ints
 
-from .likelihood import expert_terms, log_likelihood, regularised, snr_penalty
+from .fitting.likelihood import expert_terms, log_likelihood, regularised, snr_penalty
 
 _AT_BOUND = 0.01
 """A hyperparameter has ended at a bound if it is within this share of its logarithmic range."""

@@ -4,8 +4,8 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from xsec_predict import cache, storage
-from xsec_predict.errors import FileError
+from xsec_predict.support import cache, storage
+from xsec_predict.support.errors import FileError
 
 from .luminosity import Luminosities
 from .variants import PdfChoice

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from xsec_predict import storage
-from xsec_predict.arrays import Bools, Floats
+from xsec_predict.support import storage
+from xsec_predict.support.arrays import Bools, Floats
 from xsec_predict.version import __version__
 
 from ..numerics import gauss, lagrange

@@ -12,8 +12,8 @@ from neopdf.pdf import PDF
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from xsec_predict.arrays import Floats
-from xsec_predict.errors import InputError
+from xsec_predict.support.arrays import Floats
+from xsec_predict.support.errors import InputError
 
 from .sets import PdfSet, read_header
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from xsec_predict.errors import FileError, InputError
+from xsec_predict.support.errors import FileError, InputError
 
 ERROR_TYPES = ("hessian", "symmhessian", "replicas")
 ONE_SIGMA = 68.268949

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from xsec_predict.errors import InputError
+from xsec_predict.support.errors import InputError
 
 from .members import ALPHAS_STEP, M_Z, Density, Member, Rescaled, ShiftedCoupling
 from .sets import PdfSet, find_set

@@ -7,7 +7,7 @@ from pathlib import Path
 import pyslha
 import pytest
 from click.testing import CliRunner
-from files.spectra import SLHA1, VALUES, save
+from predict.files.spectra import SLHA1, VALUES, save
 
 from xsec.commands import download_gprocs, self_test
 from xsec_predict.cli import main
@@ -98,5 +98,5 @@ def test_download_keeps_other_models(tmp_path):
 
 def test_self_test_can_fail(monkeypatch):
     wrong = Predictor.load(directory=shipped_directory(14000))
-    monkeypatch.setattr("xsec_predict.classic.load_models", lambda *_: wrong)
+    monkeypatch.setattr("xsec_predict.classic.conventions.load_models", lambda *_: wrong)
     assert "xsection_central is" in run(self_test, status=1).stderr

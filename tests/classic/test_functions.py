@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 import pyslha
 import pytest
-from files.spectra import SHARED, SLHA1, VALUES, block, save
+from predict.files.spectra import SHARED, SLHA1, VALUES, block, save
 
 import xsec
 from xsec import gambit
-from xsec_predict.errors import XsecWarning
 from xsec_predict.predictor import Predictor, shipped_directory
+from xsec_predict.support.errors import XsecWarning
 
 GG, SG, STOPS = (1000021, 1000021), (1000001, 1000021), (-1000006, 1000006)
 

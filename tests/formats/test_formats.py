@@ -12,17 +12,18 @@ from jsonschema import Draft202012Validator
 
 import xsec_pipelines
 import xsec_predict
-from xsec_pipelines.cli import main
+from xsec_jobs.chunks import ChunkStore
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_pipelines.cli.pipeline import main
+from xsec_pipelines.config import load_config, schema_validator
 from xsec_pipelines.pdfs.luminosity import Luminosities
-from xsec_pipelines.points import read_points
-from xsec_pipelines.status import status_lines
-from xsec_pipelines.tables.calculator import TablesCalculator
-from xsec_predict import Predictor, storage
-from xsec_predict.errors import FormatError
-from xsec_predict.parameters import MASSES, as_table
-from xsec_train.config import load_config, schema_validator
+from xsec_pipelines.sampling.points import read_points
+from xsec_pipelines.stages.status import status_lines
+from xsec_predict import Predictor
+from xsec_predict.physics.parameters import MASSES, as_table
+from xsec_predict.support import storage
+from xsec_predict.support.errors import FormatError
 from xsec_train.dataset import DataSet
-from xsec_train.jobs.chunks import ChunkStore
 
 V1 = Path(__file__).parent / "v1"
 SCHEMAS = Path(__file__).parents[2] / "data_schemas"

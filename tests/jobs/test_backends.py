@@ -8,10 +8,10 @@ import psutil
 import pytest
 from jobs.toy_plans import assemble, calls, is_gone, plan, values, wait_for
 
-from xsec_predict.errors import CalculationError, InputError
-from xsec_train.config import load_config
-from xsec_train.jobs.batch import batch_cluster
-from xsec_train.jobs.runner import Execution, run_plan
+from xsec_jobs.batch import batch_cluster
+from xsec_jobs.runner import Execution, run_plan
+from xsec_pipelines.config import load_config
+from xsec_predict.support.errors import CalculationError, InputError
 
 SQUARES = [0, 1, 4, 9, 16, 25]
 

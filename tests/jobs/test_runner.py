@@ -12,13 +12,13 @@ import pytest
 from jobs.toy_plans import assemble, calls, plan, values, wait_for
 from threadpoolctl import threadpool_limits
 
-from xsec_pipelines.status import status_lines
-from xsec_predict import storage
-from xsec_predict.errors import CalculationError, FileError, XsecWarning
-from xsec_train.jobs.chunks import ChunkStore
-from xsec_train.jobs.plan import Plan, Task
-from xsec_train.jobs.runner import Execution, run_plan
-from xsec_train.jobs.worker import Job, perform
+from xsec_jobs.chunks import ChunkStore
+from xsec_jobs.plan import Plan, Task
+from xsec_jobs.runner import Execution, run_plan
+from xsec_jobs.worker import Job, perform
+from xsec_pipelines.stages.status import status_lines
+from xsec_predict.support import storage
+from xsec_predict.support.errors import CalculationError, FileError, XsecWarning
 
 ONE = Execution(workers=1, quiet=True)
 OVERWRITE = replace(ONE, overwrite=True)

@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 from jobs.toy_plans import assemble, calls, plan
 
-from xsec_predict.errors import FormatError, InputError
-from xsec_train.jobs.runner import Execution, merge_shards, run_plan
-from xsec_train.jobs.shards import shard_of
+from xsec_jobs.runner import Execution, merge_shards, run_plan
+from xsec_jobs.shards import shard_of
+from xsec_predict.support.errors import FormatError, InputError
 
 ONE = Execution(workers=1, quiet=True)
 

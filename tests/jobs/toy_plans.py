@@ -11,8 +11,8 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_info
 
-from xsec_predict.errors import CalculationError
-from xsec_train.jobs.plan import Plan, Task
+from xsec_jobs.plan import Plan, Task
+from xsec_predict.support.errors import CalculationError
 
 
 def work(folder, number, power):

@@ -1,7 +1,7 @@
 import pytest
 from click.testing import CliRunner
 
-from xsec_pipelines.cli import main
+from xsec_pipelines.cli.pipeline import main
 
 
 @pytest.fixture

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
-from xsec_pipelines.sampling import draw
-from xsec_pipelines.tables.calculator import TablesCalculator
-from xsec_predict.processes import select
-from xsec_train.cli import main
-from xsec_train.config import SampleSettings
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_pipelines.cli.train import main
+from xsec_pipelines.config import SampleSettings
+from xsec_pipelines.sampling.mix import draw
+from xsec_predict.physics.processes import select
 from xsec_train.dataset import write_dataset
 
 SMALL = "format_version = 1\n[fit]\nexpert_size = 40\ngenerations = 6\npopulation = 3\n"

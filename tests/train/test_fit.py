@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 import reference
 
-from xsec_pipelines.designs import pairs
-from xsec_pipelines.priors import Ranges
-from xsec_pipelines.tables.calculator import TablesCalculator
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_pipelines.config import load_config
+from xsec_pipelines.sampling.designs import pairs
+from xsec_pipelines.sampling.priors import Ranges
 from xsec_predict import Predictor, XsecWarning
-from xsec_predict.functions import arguments, call
-from xsec_predict.library import read_models
-from xsec_predict.parameters import MASSES
-from xsec_predict.processes import FAMILIES, PROCESSES, family, select
-from xsec_predict.program import share
-from xsec_train import fit as stage
-from xsec_train.config import load_config
+from xsec_predict.models.functions import arguments, call
+from xsec_predict.models.library import read_models
+from xsec_predict.models.program import share
+from xsec_predict.physics.parameters import MASSES
+from xsec_predict.physics.processes import FAMILIES, PROCESSES, family, select
 from xsec_train.dataset import DataSet
-from xsec_train.settings import FitSettings
+from xsec_train.fitting import fit as stage
+from xsec_train.fitting.settings import FitSettings
 
 POINT = {**dict.fromkeys(MASSES, 1000.0), "m1000021": 1400.0, "sbotmix11": 0.3, "stopmix11": 0.6}
 UL_GLUINO = "1000002,1000021"

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import click
 
-from .. import classic as conventions
-from ..citations import bibtex
+from ..classic import conventions
 from ..files.spectrum import read_spectrum
 from ..files.xsection import write_slha
-from ..parameters import MIXINGS, as_table
-from ..processes import Process, canonical, process_name
+from ..physics.citations import bibtex
+from ..physics.parameters import MIXINGS, as_table
+from ..physics.processes import Process, canonical, process_name
 from .guard import Command
 
 

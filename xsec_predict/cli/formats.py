@@ -10,14 +10,14 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from ..arrays import Floats
-from ..domain import Status
 from ..files.points import Chunk, csv_text
 from ..files.text import printable
-from ..parameters import LIGHT_MASSES, PARAMETERS, inputs
+from ..physics.parameters import LIGHT_MASSES, STRONG_PARAMETERS
+from ..physics.processes import FAMILIES, FAMILY_NAMES, Process, family, inputs, process_name
+from ..physics.ranges import Status
 from ..predictor import Predictor
-from ..processes import FAMILIES, FAMILY_NAMES, Process, family, process_name
 from ..result import Result
+from ..support.arrays import Floats
 from ..version import __version__
 
 _ERRORS = ("regression", "scale", "pdf", "alphas")
@@ -59,7 +59,7 @@ class Writer(ABC):
             for name in (*inputs(process), *LIGHT_MASSES):  # every process needs `mean`
                 if name in unusable:
                     return unusable[name]
-        return self._predictor.domain.explain(dict(zip(PARAMETERS, chunk.table[row], strict=True)), process)
+        return self._predictor.domain.explain(dict(zip(STRONG_PARAMETERS, chunk.table[row], strict=True)), process)
 
 
 class CsvWriter(Writer):

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..errors import XsecError, XsecWarning
+from ..support.errors import XsecError, XsecWarning
 
 INTERRUPTED = 130
 BROKEN_PIPE = 141

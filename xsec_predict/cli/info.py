@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from ..citations import bibtex
-from ..errors import FileError
 from ..files.points import iter_chunks
+from ..physics.citations import bibtex
+from ..physics.processes import FAMILIES, FAMILY_NAMES
 from ..predictor import Predictor, installed_models
-from ..processes import FAMILIES, FAMILY_NAMES
+from ..support.errors import FileError
 from . import options
 
 _ALPHAS = {

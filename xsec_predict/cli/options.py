@@ -9,10 +9,10 @@ from typing import TextIO
 
 import click
 
-from ..atomic import atomic_path
-from ..errors import InputError, UnknownProcessError
+from ..physics.processes import FAMILIES, Process, process_name, select
 from ..predictor import Predictor
-from ..processes import FAMILIES, Process, process_name, select
+from ..support.atomic import atomic_path
+from ..support.errors import InputError, UnknownProcessError
 
 
 def _check_processes(ctx: click.Context, parameter: click.Parameter, items: tuple[str, ...]) -> tuple[str, ...]:

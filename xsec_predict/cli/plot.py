@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from ..atomic import atomic_path
-from ..errors import InputError, XsecError
 from ..files.points import iter_chunks
-from ..parameters import PARAMETERS
+from ..physics.parameters import STRONG_PARAMETERS
 from ..predictor import Predictor
+from ..support.atomic import atomic_path
+from ..support.errors import InputError, XsecError
 from . import options
 
 _SUFFIXES = (".png", ".pdf", ".svg")
@@ -58,8 +58,8 @@ def plot(
         raise click.UsageError(f"the name of the output must end in one of {', '.join(_SUFFIXES)}")
     if find_spec("matplotlib") is None:
         raise XsecError("plots need matplotlib: install the `plot` extra, with pip install '.[plot]' in the checkout")
-    from ..plotting import draw_curves, draw_plane
-    from ..scans import Axis, scan
+    from ..plots.figures import draw_curves, draw_plane
+    from ..plots.scans import Axis, scan
 
     options.protect_inputs(output, [file] if file else [])
     predictor = Predictor.load(energy, directory)
@@ -78,5 +78,5 @@ def _one_point(file: str) -> tuple[str, dict[str, float]]:
         chunk = next(chunks)
     if len(chunk.names) > 1:
         raise InputError(f"{file} has several points, and a plot starts from one")
-    values = chunk.spectrum or dict(zip(PARAMETERS, chunk.table[0].tolist(), strict=True))
+    values = chunk.spectrum or dict(zip(STRONG_PARAMETERS, chunk.table[0].tolist(), strict=True))
     return Path(file).name, dict(values)

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from ..errors import InputError, XsecError
 from ..files import xsection
 from ..files.points import Chunk, iter_chunks
 from ..files.text import legible
 from ..predictor import Predictor
 from ..result import Result
+from ..support.errors import InputError, XsecError
 from . import options
 from .formats import WRITERS
 from .guard import describe, report

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 Encoding: TypeAlias = tuple[list[Floats], list[Floats]]
 """The features, and the basis functions of the trend."""

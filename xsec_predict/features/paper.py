@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
-from ..parameters import LIGHT_MASSES
+from ..physics.parameters import LIGHT_MASSES
+from ..support.arrays import Floats
 from .encoder import Encoder, Encoding
 
 

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
-from ..parameters import M_TOP, THIRD_GENERATION_CAP
+from ..physics.parameters import M_TOP, THIRD_GENERATION_CAP
+from ..support.arrays import Floats
 from .encoder import Encoder, Encoding
 
 _HEAVY_RATIO, _MEAN_RATIO, _STOP_RATIO, _SBOTTOM_RATIO = 11.0, 21.0, 6.0, 3.0

@@ -6,7 +6,7 @@ from math import nan
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 _NOT_GIVEN = {"", "na", "n/a", "null", "none"}
 _OTHER = {".": ",", ",": "."}

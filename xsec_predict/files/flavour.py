@@ -11,9 +11,9 @@ from math import copysign, inf, nan
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
-from ..parameters import mass_name, mixing_name
-from ..processes import particle_name
+from ..physics.parameters import mass_name, mixing_name
+from ..physics.particles import particle_name
+from ..support.arrays import Floats
 from .slha import Blocks
 
 MIXING_WARNING = 0.01

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..parameters import as_table
+from ..physics.parameters import as_table
+from ..support.arrays import Floats
+from ..support.errors import InputError
 from .sheet import HEADER_LINES, Sheet, find_header
 from .slha import HEADER, LHE_TAG, Blocks
 from .spectrum import Spectrum, announce, spectrum_of

@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..parameters import PARAMETERS, as_table
+from ..physics.parameters import STRONG_PARAMETERS, as_table
+from ..support.arrays import Floats
+from ..support.errors import InputError
 from .cells import Numbers
 from .text import excerpt, legible, warn_of_code_page
 
@@ -19,7 +19,7 @@ HEADER_LINES = 100
 
 _DELIMITERS = ",;\t| "
 _NAME = "point"
-_HEADING = re.compile(rf"({'|'.join((*PARAMETERS, _NAME))})(?:[(\[/]?(?:in)?([kmgt]ev)[)\]]?)?")
+_HEADING = re.compile(rf"({'|'.join((*STRONG_PARAMETERS, _NAME))})(?:[(\[/]?(?:in)?([kmgt]ev)[)\]]?)?")
 
 Row = tuple[int, list[str]]
 

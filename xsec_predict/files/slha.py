@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import pyslha
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .text import excerpt, limited
 
 Key: TypeAlias = tuple[int, ...]

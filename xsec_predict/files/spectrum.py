@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
 
-from ..errors import InputError, XsecWarning
-from ..parameters import GLUINO_MASS, MASSES, MIXINGS, mass_name
-from ..processes import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS, Process, particle_name
+from ..physics.parameters import GLUINO_MASS, MASSES, MIXINGS, mass_name
+from ..physics.particles import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS, particle_name
+from ..physics.processes import Process
+from ..support.errors import InputError, XsecWarning
 from .flavour import Findings, identify
 from .slha import Blocks
 from .text import PathLike, excerpt, open_text

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import TypeAlias
 
-from ..errors import FileError, InputError, XsecError, XsecWarning
+from ..support.errors import FileError, InputError, XsecError, XsecWarning
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -18,12 +18,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..atomic import atomic_path
-from ..domain import Status
-from ..errors import FileError, InputError, XsecWarning
-from ..processes import GLUINO, Process, process_name
-from ..provenance import Provenance
+from ..physics.particles import GLUINO
+from ..physics.processes import Process, process_name
+from ..physics.provenance import Provenance
+from ..physics.ranges import Status
 from ..result import Result
+from ..support.atomic import atomic_path
+from ..support.errors import FileError, InputError, XsecWarning
 from ..version import __version__
 from .slha import HEADER, Blocks, read_number
 from .spectrum import Spectrum, has_sparticles, spectrum_of

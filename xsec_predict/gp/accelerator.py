@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import TypeAlias
 
-from ..arrays import Floats
-from ..errors import InputError
+from ..support.arrays import Floats
+from ..support.errors import InputError
 from .kernel import matern
 
 Kernel: TypeAlias = Callable[[Floats, Floats, Floats], None]

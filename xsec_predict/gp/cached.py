@@ -5,8 +5,8 @@ from dataclasses import fields
 
 import numpy as np
 
-from .. import cache, storage
-from ..errors import FileError
+from ..support import cache, storage
+from ..support.errors import FileError
 from .committee import Committee
 from .posterior import Posterior
 

@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 
 def _matern(x: Floats, nodes: Floats, out: Floats) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .accelerator import Kernel, numpy_kernel
 from .committee import Committee
 

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xsec_predict.arrays import Bools, Floats
-from xsec_predict.domain import Status
-from xsec_predict.errors import InputError
-from xsec_predict.parameters import COLUMN, inputs
+from xsec_predict.physics.parameters import COLUMN
+from xsec_predict.physics.processes import family, inputs, process_name
+from xsec_predict.physics.ranges import Status
 from xsec_predict.predictor import Predictor
-from xsec_predict.processes import family, process_name
 from xsec_predict.result import Result
+from xsec_predict.support.arrays import Bools, Floats
+from xsec_predict.support.errors import InputError
 from xsec_predict.version import __version__
 
 from ..dataset import DataSet
-from ..samples import Samples
+from ..fitting.samples import Samples
 
 SUMMARY_VERSION = 1
 _WORST = 5

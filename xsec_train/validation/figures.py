@@ -8,9 +8,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from xsec_predict.arrays import Floats
-from xsec_predict.parameters import COLUMN, GLUINO_MASS, MASSES, MIXINGS, inputs, mass_name
-from xsec_predict.processes import FAMILY_NAMES, Process, family, flavour, process_name
+from xsec_predict.physics.parameters import COLUMN, GLUINO_MASS, MASSES, MIXINGS, mass_name
+from xsec_predict.physics.particles import flavour
+from xsec_predict.physics.processes import FAMILY_NAMES, Process, family, inputs, process_name
+from xsec_predict.support.arrays import Floats
 
 from .comparison import Comparison
 

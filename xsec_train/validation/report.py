@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from xsec_predict.atomic import atomic_path
-from xsec_predict.errors import XsecWarning
-from xsec_predict.library import read_models
+from xsec_predict.models.library import read_models
 from xsec_predict.predictor import Predictor
+from xsec_predict.support.atomic import atomic_path
+from xsec_predict.support.errors import XsecWarning
 
 from ..dataset import DataSet
 from . import figures

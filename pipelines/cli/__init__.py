@@ -1,0 +1,1 @@
+"""The commands `xsec-pipeline` and `xsec-train`."""

@@ -1,0 +1,1 @@
+"""Priors, training designs and files of points."""

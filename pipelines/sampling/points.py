@@ -1,0 +1,88 @@
+"""Files of points: those that `sample` writes, and all that `compute` reads."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from math import isnan
+from pathlib import Path
+
+import numpy as np
+
+from xsec_predict.files.points import csv_text, iter_points
+from xsec_predict.physics.parameters import STRONG_PARAMETERS
+from xsec_predict.support import storage
+from xsec_predict.support.atomic import atomic_path
+from xsec_predict.support.errors import FileError, InputError, XsecError
+from xsec_train.dataset import Points, is_csv
+
+from .mix import origin
+
+HDF5_SUFFIXES = (".h5", ".hdf5")
+
+
+def write_points(path: Path, points: Points, *, overwrite: bool = False) -> None:
+    """Write HDF5, or CSV by the suffix. A file with other content is replaced only with `overwrite`."""
+    if path.exists() and not path.is_file():
+        raise FileError(f"cannot write {path}: it is not a regular file")
+    if path.exists() and not overwrite:
+        if not _holds(path, points):
+            raise FileError(f"{path} holds other points: give --overwrite to replace it, or choose another output")
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if not is_csv(path):
+        storage.write(path, "points", {"seed": points.seed, "parameters": STRONG_PARAMETERS}, points.to_arrays())
+        return
+    with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["point", "prior", *STRONG_PARAMETERS])
+        for name, prior, row in zip(points.names, points.priors, points.table, strict=True):
+            writer.writerow([csv_text(name), prior, *("" if isnan(value) else value for value in row.tolist())])
+
+
+def read_points(paths: Sequence[Path], unread: list[XsecError] | None = None) -> Points:
+    """The points of HDF5, CSV and spectrum files, and of the files in folders, in order.
+
+    Given the list `unread`, a bad file is left out and its error is added there, unless no file is good.
+    """
+    files = [file for path in paths for file in (_files_in(path) if path.is_dir() else [path])]
+    parts: list[Points] = []
+    for file in files:
+        try:
+            parts += list(_read(file))
+        except XsecError as error:
+            if unread is None:
+                raise
+            unread.append(error)
+    if unread and not parts:
+        raise InputError("; ".join(map(str, unread[:5])) + ("; and so on" if unread[5:] else ""))
+    if not sum(len(part.table) for part in parts):
+        raise InputError(f"there are no points in {', '.join(map(str, paths))}")
+    seeds = {part.seed for part in parts}
+    return Points(
+        [name for part in parts for name in part.names],
+        [prior for part in parts for prior in part.priors],
+        np.vstack([part.table for part in parts]),
+        seeds.pop() if len(seeds) == 1 else None,
+    )
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if not path.is_dir() and not path.name.startswith("."))
+
+
+def _read(path: Path) -> Iterator[Points]:
+    if path.suffix.lower() in HDF5_SUFFIXES:
+        contents = storage.read(path, "points")
+        yield Points.from_arrays(contents.arrays, contents.metadata["seed"])
+        return
+    for names, table in iter_points(path):
+        origins = [origin(name) for name in names]
+        seeds = {seed for _, seed in origins}
+        yield Points(names, [prior for prior, _ in origins], table, seeds.pop() if len(seeds) == 1 else None)
+
+
+def _holds(path: Path, points: Points) -> bool:
+    try:
+        found = read_points([path])
+    except XsecError:
+        return False
+    return found.names == points.names and np.array_equal(found.table, points.table, equal_nan=True)

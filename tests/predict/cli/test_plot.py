@@ -1,0 +1,70 @@
+"""`xsec plot`, and the numbers that it draws."""
+
+import sys
+
+import numpy as np
+import pytest
+from predict.files.spectra import SLHA1, VALUES, save
+
+from xsec_predict.plots.figures import draw_curves, draw_plane
+from xsec_predict.plots.scans import Axis, scan
+from xsec_predict.predictor import Predictor
+from xsec_predict.support.errors import XsecWarning
+
+LIGHT = [f"m{side}00000{flavour}" for side in (1, 2) for flavour in range(1, 5)]
+
+
+@pytest.mark.parametrize(("suffix", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_each_file_type(xsec, tmp_path, suffix, magic):
+    path = save(tmp_path, SLHA1, r"$\no_maths$.slha")
+    xsec("plot", path, "--vary", "gluino", 500, 2500, "--process", "gg", "-o", f"x.{suffix}")
+    assert (tmp_path / f"x.{suffix}").read_bytes().startswith(magic)
+
+
+def test_curve_and_bands_are_the_predictors():
+    predictor, base = Predictor.load(), VALUES | {"m1000021": -900.0}
+    found = scan(predictor, [Axis("gluino", 600, 1800)], ["-1000006,1000006"], base, {"t1": 650})
+    result = predictor.predict(base | {"m1000021": -found.values[0], "m1000006": 650}, "-1000006,1000006")
+    (line,) = draw_curves(found, "").axes[0].get_lines()
+    np.testing.assert_allclose(line.get_ydata(), result.nlo_fb[:, 0])
+    errors = np.array([result.regression, result.scale, result.pdf, result.alphas])[:, :, 0]
+    (item,) = found.sums
+    np.testing.assert_allclose(item.scale / item.central - 1, result.scale[:, 0].T)
+    np.testing.assert_allclose(abs(item.total / item.central - 1), np.sqrt((errors**2).sum(axis=0)).T)
+
+
+def test_plane_has_its_axes_the_right_way_round():
+    predictor = Predictor.load()
+    found = scan(predictor, [Axis("gluino", 800, 2000), Axis("squarks", 500, 1500)], ["gg"], None, {})
+    axes = draw_plane(found, "").axes[0]
+    corner = predictor.predict({"m1000021": 2000, **dict.fromkeys(LIGHT, 500)}, "gg").nlo_fb[0, 0]
+    assert axes.collections[0].get_array()[0, -1] == pytest.approx(corner, rel=1e-4)
+    assert (axes.get_xlim(), axes.get_ylim()) == ((800, 2000), (500, 1500))
+    assert "10 fb" in [text.get_text() for text in axes.texts]
+
+
+def test_partial_sum_is_labelled():
+    with pytest.warns(XsecWarning, match="left out.*b1 b1\\* and 1 more of tb"):
+        found = scan(Predictor.load(), [Axis("t1", 500, 900)], ["tb"], None, {"t2": 1000})
+    assert draw_curves(found, "").axes[0].get_lines()[0].get_label() == "stop and sbottom pairs (2 of 4)"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "phrase"),
+    [
+        ("--vary gluino 500 900 -o x.txt", 2, ".png, .pdf, .svg"),
+        ("--vary photino 500 900 -o x.png", 1, "unknown name 'photino'"),
+        ("--vary gluino 900 500 -o x.png", 1, "must rise"),
+        ("--vary gluino 4000 5000 --process gg -o x.png", 1, "m1000021 = 4500 is above 3000"),
+        ("--vary gluino 500 900 --vary m1000021 500 900 -o x.png", 1, "different masses"),
+        ("--vary t1 500 900 --vary b1 500 900 --process tb --process -1000006,1000006 -o x.png", 1, "twice"),
+    ],
+)
+def test_bad_requests(xsec, tmp_path, arguments, status, phrase):
+    assert phrase in xsec("plot", *arguments.split(), status=status).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_missing_matplotlib_names_the_extra(xsec, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "[plot]" in xsec("plot", "--vary", "gluino", 500, 900, "-o", "x.png", status=1).stderr

@@ -1,0 +1,1 @@
+"""Plans, chunks, shards and back ends. This package knows neither physics nor Gaussian processes."""

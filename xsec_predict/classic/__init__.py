@@ -1,0 +1,1 @@
+"""The conventions of xsec 1.0."""

@@ -1,0 +1,1 @@
+"""Trained models: their files, the shipped ones, and their evaluation."""

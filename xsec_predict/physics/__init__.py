@@ -1,0 +1,1 @@
+"""Particles, processes, parameters, ranges, provenance and citations."""

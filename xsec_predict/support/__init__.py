@@ -1,0 +1,1 @@
+"""Errors, atomic writes, the HDF5 container, the disk cache and threads."""

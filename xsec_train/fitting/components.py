@@ -1,0 +1,68 @@
+"""Solving one regression problem: the trend, the choice of points, and the committee."""
+
+import warnings
+import zlib
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from xsec_predict.features import ENCODERS
+from xsec_predict.models.model import Term
+from xsec_predict.support.arrays import Floats, Ints
+
+from ..estimator import DistributedGP
+from .problems import Problem
+from .selection import greedy
+from .settings import FitSettings
+
+_MOST_CANDIDATES = 12000
+
+
+def fit_term(problem: Problem, settings: FitSettings) -> Term:
+    """With greedy selection, a short fit to random points gives the hyperparameters that choose the final ones."""
+    rng = np.random.default_rng([settings.seed, zlib.crc32(problem.key.encode())])
+    trend = _trend(problem)
+    residuals = problem.targets - problem.basis @ trend
+
+    def fit(rows: Ints, generations: int) -> DistributedGP:
+        estimator = DistributedGP(
+            settings.experts(problem.term, len(rows)),
+            max_snr=settings.max_snr,
+            max_condition=settings.max_condition,
+            population=settings.population,
+            generations=generations,
+            n_jobs=settings.threads,
+            random_state=int(rng.integers(2**31)),
+        )
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # the diagnostics tell of it
+            return estimator.fit(problem.features[rows], residuals[rows])
+
+    pool = rng.permutation(len(residuals))[: max(_MOST_CANDIDATES, problem.size)]
+    rows = pool[: problem.size]
+    if settings.selection == "greedy" and len(pool) > problem.size:
+        pilot = fit(rows, max(1, settings.generations // 3)).committee_
+        units = pilot.signal if problem.term.endswith("errors") else 1
+        rows = pool[greedy(pilot, problem.features[pool], residuals[pool] / units, problem.size)]
+    fitted = fit(rows, settings.generations)
+
+    names = ENCODERS[problem.encoder].features
+    bounded = [*(f"the length scale of {name}" for name in names), "the signal-to-noise ratio"]
+    diagnostics = {
+        "key": problem.key,
+        "candidates": len(residuals),
+        "log_likelihood": fitted.log_likelihood_,
+        "condition_number": fitted.condition_number_,
+        "at_bounds": [
+            f"{name} ended at its {'upper' if side > 0 else 'lower'} bound"
+            for name, side in zip(bounded, fitted.at_bounds_, strict=True)
+            if side
+        ],
+        "constant": [name for name, span in zip(names, np.ptp(problem.features, axis=0), strict=True) if span < 1e-9],
+    }
+    return Term(problem.term, problem.encoder, problem.outputs, fitted.committee_, trend, diagnostics)
+
+
+def _trend(problem: Problem) -> Floats:
+    """The known coefficients, then the others by least squares."""
+    known, free = np.hsplit(problem.basis, [len(problem.powers)])
+    return np.vstack([problem.powers, np.linalg.lstsq(free, problem.targets - known @ problem.powers, rcond=1e-8)[0]])
