@@ -12,6 +12,8 @@ from ..support.arrays import Floats
 
 GEV2_FB = 3.8937966e11
 """One GeV^-2 in fb, as Prospino has it."""
+GLUONS = "gg"
+"""The name of the initial state of two gluons, which has nothing to do with the family of gluino pairs."""
 
 
 def momentum_range(s: Floats, m1: Floats, m2: Floats) -> Floats:
