@@ -1,0 +1,1 @@
+"""Threshold resummation for any pair of coloured particles, given its colour channels."""
