@@ -3,7 +3,7 @@
 Only `format_version` is required. The values shown are the defaults, unless marked as an example.
 
     format_version = 1
-    processes = ["gg", "1000021,1000001"]     # example; the default is all 85
+    processes = ["1000021,1000001"]           # example: families, groups or pairs; the default is the 85 strong ones
 
     [sample]
     seed = 0
@@ -16,6 +16,8 @@ Only `format_version` is required. The values shown are the defaults, unless mar
     pdf = "CT18NLO"
     alphas_sets = []                          # two companion sets
     calculator = "tables"                     # or "prospino"
+    order = "nlo"                             # or "nll" or "nnll"
+    squarks = "mean"                          # or "produced", which the resummed orders need and default to
     tables = "tables.h5"                      # example; the default is the shipped tables
     prospino = "bin/xsec-prospino"            # example; the default is XSEC_PROSPINO
     timeout = 600                             # seconds for one run of Prospino
@@ -26,7 +28,7 @@ Only `format_version` is required. The values shown are the defaults, unless mar
     seed = 1                                  # the seed of [sample] plus one
     points = 1000
 
-    [run]                                     # see jobs.execution.Execution
+    [run]                                     # see xsec_jobs.execution.Execution
     backend = "joblib"
 
 Relative paths start at the config's folder.
@@ -37,6 +39,7 @@ import json
 import math
 import os
 import tomllib
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -44,8 +47,11 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import click
+
+from xsec_predict.physics.options import scheme_for
 from xsec_predict.physics.processes import Process, select
-from xsec_predict.support.errors import FileError, InputError, XsecError
+from xsec_predict.support.errors import FileError, InputError, XsecError, XsecWarning
 
 CONFIG_VERSION = 1
 _MOST_BYTES = 1 << 20
@@ -75,6 +81,15 @@ class ComputeSettings:
     tables: Path | None = None
     prospino: Path | None = None
     timeout: float = 600.0
+    order: str | None = None
+    """None is NLO, with no `sigma_fb` column in a CSV."""
+    squarks: str | None = None
+    """None is the order's default."""
+
+    @property
+    def options(self) -> dict[str, str]:
+        """The calculator's `order` and `squarks`, after checking that they go together."""
+        return {"order": self.order or "nlo", "squarks": scheme_for(self.order or "nlo", self.squarks)}
 
 
 @dataclass(frozen=True)
@@ -97,11 +112,16 @@ def shipped_configs() -> dict[str, Path]:
 def load_config(source: str | os.PathLike[str]) -> Config:
     """Read and check the config at a path, or else the shipped one of that name."""
     path = Path(source).expanduser()
+    shipped, name = shipped_configs(), str(source).removesuffix(".toml")
     if not path.is_file():
-        shipped = shipped_configs()
-        if (name := str(source).removesuffix(".toml")) not in shipped:
+        if name not in shipped:
             raise FileError(f"there is no config file {source}; the shipped configs are {', '.join(shipped)}")
+        if name != str(source):
+            message = f"there is no file {source} here, so the shipped config {name} is used: {shipped[name]}"
+            warnings.warn(message, XsecWarning, stacklevel=2)
         path = shipped[name]
+    elif name in shipped:
+        click.echo(f"config: {path.absolute()} is used, and not the shipped config {name}", err=True)
     try:
         document = tomllib.loads(_text(path))
         _check(document)
@@ -194,6 +214,7 @@ def _config(document: dict[str, Any], folder: Path) -> Config:
         compute["pdf"] = _pdf(compute["pdf"], folder)
     compute["alphas_sets"] = tuple(_pdf(name, folder) for name in compute.get("alphas_sets", ()))
     compute |= {key: float(compute[key]) for key in ("energy", "timeout") if key in compute}
+    scheme_for(compute.get("order", "nlo"), compute.get("squarks"))
     processes = select(document.get("processes"))
     return Config(processes, sample, ComputeSettings(**compute), document.get("fit", {}), validate, run)
 

@@ -1,18 +1,14 @@
 """Where and how a plan runs. None of it changes a result."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
-from xsec_pipelines.config import load_config
 from xsec_predict.support.errors import InputError
-
-from .extras import require
 
 BATCH_SYSTEMS = ("slurm", "htcondor", "pbs")
 BACKENDS = ("joblib", "dask", *BATCH_SYSTEMS)
@@ -58,7 +54,7 @@ def _parse_shard(context: click.Context, option: click.Parameter, text: str | No
     return int(match[1]), int(match[2])
 
 
-_OPTIONS: dict[str, dict[str, Any]] = {
+FLAGS: dict[str, dict[str, Any]] = {
     "backend": {"type": click.Choice(BACKENDS), "help": "What runs the chunks.  [default: joblib]"},
     "workers": {"type": click.IntRange(1), "metavar": "N", "help": "Worker processes.  [default: one a core]"},
     "scheduler": {"metavar": "ADDRESS", "help": "A running Dask scheduler; implies --backend dask."},
@@ -70,25 +66,18 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def execution_options(command: Callable[..., None], *, shard: bool = True) -> Callable[..., None]:
-    """Give a click command the common flags, which it receives as one argument, `execution`.
-
-    If the command has a parameter `config`, a path or a shipped name, its `[run]` table gives the defaults.
-    """
-    names = [name for name in _OPTIONS if shard or name != "shard"]
-
-    @wraps(command)
-    def with_execution(**arguments: Any) -> None:
-        require("train")
-        flags = {name: value for name in names if (value := arguments.pop(name)) is not None}
-        settings = dict(load_config(arguments["config"]).run) if arguments.get("config") else {}
-        if "backend" in flags and flags["backend"] != settings.get("backend", "joblib"):
-            settings = {name: value for name, value in settings.items() if name not in ("scheduler", "workers")}
-        if "scheduler" in flags or ("scheduler" in settings and "backend" not in settings):
-            settings["backend"] = "dask"
-        command(execution=Execution(**settings | flags), **arguments)
-
-    decorated: Callable[..., None] = with_execution
+def execution_flags(command: Callable[..., None], names: Sequence[str]) -> Callable[..., None]:
+    """Give a click command some of `FLAGS`."""
     for name in reversed(names):
-        decorated = click.option(f"--{name}", **_OPTIONS[name])(decorated)
-    return decorated
+        command = click.option(f"--{name}", **FLAGS[name])(command)
+    return command
+
+
+def execution_from(table: Mapping[str, Any], flags: Mapping[str, Any]) -> Execution:
+    """The settings of a `[run]` table, overridden by the flags that were given."""
+    settings = dict(table)
+    if "backend" in flags and flags["backend"] != settings.get("backend", "joblib"):
+        settings = {name: value for name, value in settings.items() if name not in ("scheduler", "workers")}
+    if "scheduler" in flags or ("scheduler" in settings and "backend" not in settings):
+        settings["backend"] = "dask"
+    return Execution(**{**settings, **flags})

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .plan import Plan
+from xsec_predict.support.revisions import FIRST_RELEASE
+
+from .plan import SUPPLEMENT, Plan
 
 _canonical = json.JSONEncoder(sort_keys=True).encode
 
@@ -29,10 +31,18 @@ def settings_of(plan: Plan) -> dict[str, Any]:
 
 def plan_digest(kind: str, settings: Mapping[str, Any], chunks: Iterable[tuple[str, str]]) -> str:
     """Equal for two plans only if they give the same output."""
-    total = hashlib.sha256(digest_of([kind, settings]).encode())
+    total = hashlib.sha256(digest_of([kind, without_version(settings)]).encode())
     for key, digest in chunks:
-        total.update(f"{key} {digest}\n".encode())
+        if not key.startswith(SUPPLEMENT):
+            total.update(f"{key} {digest}\n".encode())
     return total.hexdigest()
+
+
+def without_version(settings: Any) -> Any:
+    """Settings with the same `code_version` in any release: that of the first, whose digests thus stay valid."""
+    if not isinstance(settings, Mapping):
+        return settings
+    return {key: FIRST_RELEASE if key == "code_version" else without_version(item) for key, item in settings.items()}
 
 
 @dataclass(frozen=True, eq=False)

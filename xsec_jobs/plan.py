@@ -7,6 +7,12 @@ from typing import Any, TypeAlias
 
 from xsec_predict.support.arrays import Arrays
 
+SUPPLEMENT = "+"
+"""Starts the key of a task whose result follows from the plan's settings, and which an output may lack.
+
+It does not count in the plan's digest, so a stage can gain one and its earlier outputs are still complete.
+"""
+
 
 @dataclass(frozen=True, eq=False)
 class Task:
@@ -26,9 +32,12 @@ class Plan:
     """The work of one stage."""
 
     kind: str
-    """`compute`, `tabulate` or `fit`."""
+    """The name of the stage."""
     settings: Mapping[str, Any]
-    """As JSON, all that the stage's `Assembler` needs besides the tasks' results."""
+    """As JSON, all that the stage's `Assembler` needs besides the tasks' results.
+
+    A `code_version`, at any depth, is a record for the output: plans that differ in nothing else are the same plan.
+    """
     tasks: Sequence[Task]
 
 

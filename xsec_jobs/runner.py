@@ -6,7 +6,7 @@ import tempfile
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,7 @@ from xsec_predict.support.atomic import NO_SPACE, atomic_path
 from xsec_predict.support.errors import CalculationError, FileError, FormatError, XsecWarning
 
 from .chunks import ChunkStore, Results
-from .execution import Execution, execution_options
+from .execution import Execution
 from .extras import require
 from .manifest import Manifest
 from .plan import Assembler, Plan, Task
@@ -28,7 +28,7 @@ from .shards import MergedResults, Shard, shard_of, whole_of, write_shard
 from .worker import Failure, Job, JobQueue, Outcome
 from .workfolder import WorkFolder
 
-__all__ = ["Execution", "execution_options", "merge_shards", "run_plan"]
+__all__ = ["Execution", "merge_shards", "run_plan"]
 
 TERMINATED = 128 + signal.SIGTERM
 _KEPT = "Finished chunks are kept, and the same command continues from them"
@@ -37,11 +37,17 @@ _MOST_SHOWN = 10
 
 
 def run_plan(
-    plan: Plan, assemble: Assembler, output: str | os.PathLike[str], execution: Execution | None = None
+    plan: Plan,
+    assemble: Assembler,
+    output: str | os.PathLike[str],
+    execution: Execution | None = None,
+    *,
+    as_folder: bool = False,
 ) -> None:
     """Bring `output` up to date with a plan, running only the chunks that are not in its work folder.
 
     `assemble` gets the plan's settings as JSON gives them back, and a path of the output's name in a staging folder.
+    That path is an empty folder with `as_folder`.
     Raises CalculationError, after all other chunks have finished, if some failed.
     """
     execution = execution or Execution()
@@ -62,11 +68,16 @@ def run_plan(
                 _run_tasks(plan.tasks, pending, folder, execution, progress)
         yield Results(store, manifest.chunks)
 
-    _produce(manifest, computed, assemble, Path(output), execution)
+    _produce(manifest, computed, assemble, Path(output), execution, as_folder=as_folder and not execution.shard)
 
 
 def merge_shards(
-    paths: Sequence[Path], assembler_of: Callable[[str], Assembler], output: Path, execution: Execution
+    paths: Sequence[Path],
+    assembler_of: Callable[[str], Assembler],
+    output: Path,
+    execution: Execution,
+    *,
+    folder_kinds: Container[str] = (),
 ) -> str:
     """Write what one run of the shards' plan would have written, and return the plan's kind."""
     shards = [Shard.open(path) for path in paths]
@@ -77,7 +88,7 @@ def merge_shards(
         with tempfile.TemporaryFile(dir=folder.path) as scratch:
             yield MergedResults(manifest, shards, scratch)
 
-    _produce(manifest, merged, assembler_of(manifest.kind), output, execution)
+    _produce(manifest, merged, assembler_of(manifest.kind), output, execution, as_folder=manifest.kind in folder_kinds)
     return manifest.kind
 
 
@@ -87,9 +98,11 @@ def _produce(
     assemble: Assembler,
     output: Path,
     execution: Execution,
+    *,
+    as_folder: bool,
 ) -> None:
-    folder, overwrite = WorkFolder(output.resolve()), execution.overwrite
-    with _stopping_on_sigterm(), _naming(output), folder.claimed(manifest.kind, overwrite=overwrite):
+    folder, overwrite = WorkFolder(output.resolve(), as_folder), execution.overwrite
+    with _stopping_on_sigterm(), _naming(output), folder.claimed(overwrite=overwrite):
         if not (current := folder.is_current(manifest.digest)):
             folder.protect(manifest.digest, overwrite=overwrite)
         folder.record_plan(manifest, execution.chunks)

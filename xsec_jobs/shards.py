@@ -18,7 +18,7 @@ from xsec_predict.support import storage
 from xsec_predict.support.arrays import Arrays
 from xsec_predict.support.errors import FormatError, InputError
 
-from .manifest import Manifest, chunks_of, digest_of, plan_digest, settings_of
+from .manifest import Manifest, chunks_of, digest_of, plan_digest, settings_of, without_version
 from .plan import Plan
 
 _MOST_NAMED = 20
@@ -152,7 +152,7 @@ def whole_of(shards: Sequence[Shard]) -> Manifest:
 def _difference(shard: Shard, other: Shard) -> str:
     if shard.stage != other.stage:
         return f"it is from {shard.stage}, not from {other.stage}"
-    names = list(_differing(shard.settings, other.settings))
+    names = list(_differing(without_version(shard.settings), without_version(other.settings)))
     return f"they differ in {', '.join(names)}" if names else "they were made from other inputs"
 
 

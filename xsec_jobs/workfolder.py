@@ -18,28 +18,27 @@ from typing import Any
 
 from xsec_predict.support.atomic import PARTIAL_SUFFIX, atomic_path
 from xsec_predict.support.errors import FileError, FormatError
-from xsec_predict.support.storage import FORMAT_VERSION, file_digest
+from xsec_predict.support.storage import file_digest
 
 from .chunks import ChunkStore
 from .lock import locked
 from .manifest import Manifest
 
 SUFFIX = ".work"
-_FOLDER_KINDS = ("fit", "validate")
-"""The stages whose output is a folder."""
+_STATE_VERSION = 1
 
 
 def write_record(path: Path, kind: str, **fields: Any) -> None:
     """Write one of the JSON files that describe the state of a run."""
     with atomic_path(path) as temporary, temporary.open("w") as file:
-        json.dump({"format": f"xsec.{kind}", "format_version": FORMAT_VERSION, **fields}, file, indent=1)
+        json.dump({"format": f"xsec.{kind}", "format_version": _STATE_VERSION, **fields}, file, indent=1)
 
 
 def read_record(path: Path, kind: str, *fields: str) -> dict[str, Any] | None:
     """Such a file, or None if it is missing or damaged."""
     with suppress(FileNotFoundError, ValueError, KeyError, TypeError):
         record = json.loads(path.read_bytes())
-        if record["format_version"] > FORMAT_VERSION:
+        if record["format_version"] > _STATE_VERSION:
             raise FormatError(f"{path} was written by a later release: upgrade xsec-toolkit")
         if record["format"] == f"xsec.{kind}":
             return {name: record[name] for name in fields}
@@ -51,6 +50,8 @@ class WorkFolder:
     """The state of the stage that writes `output`, an absolute path."""
 
     output: Path
+    is_folder: bool = False
+    """Whether the output is a folder of files."""
 
     @property
     def path(self) -> Path:
@@ -67,11 +68,10 @@ class WorkFolder:
         return self.path / "failed" / f"{digest}.log"
 
     @contextmanager
-    def claimed(self, kind: str, *, overwrite: bool) -> Iterator[None]:
+    def claimed(self, *, overwrite: bool) -> Iterator[None]:
         """Lock the folder, and clear away what a killed run left half written."""
-        wants_folder = kind in _FOLDER_KINDS
-        if self.output.exists() and not (self.output.is_dir() if wants_folder else self.output.is_file()):
-            raise FileError(f"cannot write {self.output}: it is not a {'folder' if wants_folder else 'regular file'}")
+        if self.output.exists() and not (self.output.is_dir() if self.is_folder else self.output.is_file()):
+            raise FileError(f"cannot write {self.output}: it is not a {'folder' if self.is_folder else 'regular file'}")
         if not self.path.exists():
             self.protect(overwrite=overwrite)
         self.path.mkdir(parents=True, exist_ok=True)
@@ -100,6 +100,10 @@ class WorkFolder:
         """Whether that output is also unaltered."""
         return self.is_written(plan) and all(map(self._is_intact, self._published()[1].items()))
 
+    def files(self) -> list[Path]:
+        """The files of the present output that are as they were written."""
+        return [self.output.parent / file[0] for file in self._published()[1].items() if self._is_intact(file)]
+
     def protect(self, plan: str | None = None, *, overwrite: bool) -> None:
         """Refuse to go on if that would replace anything but this plan's own output."""
         if overwrite:
@@ -120,7 +124,7 @@ class WorkFolder:
         """
         with tempfile.TemporaryDirectory(prefix="staging-", dir=self.path) as name:
             staging = Path(name)
-            if manifest.kind in _FOLDER_KINDS:
+            if self.is_folder:
                 (staging / self.output.name).mkdir()
             write(staging / self.output.name)
             files = {str(p.relative_to(staging)): file_digest(p) for p in sorted(staging.rglob("*")) if p.is_file()}
@@ -130,7 +134,8 @@ class WorkFolder:
                 if not overwrite and target.exists() and file_digest(target) not in (digest, earlier.get(file)):
                     raise FileError(f"{target} exists: give --overwrite to replace it, or choose another output")
             for file, digest in earlier.items():
-                if overwrite and (file not in files or len(files) > 1) and self._is_intact((file, digest)):
+                stale = file not in files or (len(files) > 1 and files[file] != digest)
+                if overwrite and stale and self._is_intact((file, digest)):
                     (self.output.parent / file).unlink()
             write_record(self.path / "output.json", "output", plan=manifest.digest, files=files)
             for file in files:

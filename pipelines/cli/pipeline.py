@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
-from xsec_jobs.execution import Execution, execution_options
+from xsec_jobs.execution import Execution
 from xsec_jobs.extras import require
 from xsec_predict.cli.guard import Group, report
 from xsec_predict.physics.processes import FAMILIES, select
@@ -17,6 +17,7 @@ from xsec_predict.support.errors import InputError, XsecError
 from xsec_predict.version import __version__
 
 from ..config import ComputeSettings, Config, load_config
+from .options import execution_options, order_option, process_option, squarks_option
 
 _Settings = TypeVar("_Settings")
 _PATH = click.Path(path_type=Path)
@@ -73,7 +74,7 @@ def sample(
     from ..sampling.priors import Ranges, grid_nodes
 
     _check_suffix(output)
-    settings = _load(config).sample
+    settings = (load_config(config) if config else Config()).sample
     limits = {**settings.ranges, **{name: pair for name, pair in ranges.items() if pair}}
     if priors == ("grid",) and points is None:
         points = len(grid_nodes(Ranges(**limits))) or None
@@ -90,7 +91,9 @@ def sample(
 @click.option("--tables", type=_PATH, help="A file from `tabulate`.  [default: the shipped tables]")
 @_prospino
 @_timeout
-@click.option("--process", "processes", multiple=True, metavar="P", help="A family or two PDG codes.  [default: all]")
+@process_option
+@order_option
+@squarks_option
 @click.option("--variant", "variants", multiple=True, metavar="V", help="Only these, and central.  [default: all]")
 @_config
 @_output("A .h5 or .csv file.")
@@ -99,7 +102,7 @@ def compute(
     points: tuple[Path, ...],
     processes: tuple[str, ...],
     variants: tuple[str, ...],
-    config: str | None,
+    config: Config,
     output: Path,
     execution: Execution,
     **flags: Any,
@@ -115,13 +118,13 @@ def compute(
     _check_suffix(output, shard=bool(execution.shard))
     if any(output.resolve() == path.resolve() for path in points):
         raise InputError(f"{output} is an input: choose another output")
-    loaded = _load(config)
-    chosen, calculator = select(processes or loaded.processes), calculator_for(_compute_settings(loaded, flags))
+    settings = _compute_settings(config, flags)
+    chosen, calculator = select(processes or config.processes), calculator_for(settings)
     unread: list[XsecError] = []
     found = read_points(points, unread)
     for error in unread:
         report(error)
-    compute_stage(calculator, found, chosen, variants, output, execution)
+    compute_stage(calculator, found, chosen, variants, output, execution, sigma_column=settings.order is not None)
     if unread:
         raise InputError(f"{output} lacks the {len(unread)} file(s) that could not be read")
 
@@ -135,7 +138,7 @@ def compute(
 @_output("A .h5 file.")
 @execution_options
 def tabulate(
-    families: tuple[str, ...], quality: str, config: str | None, output: Path, execution: Execution, **flags: Any
+    families: tuple[str, ...], quality: str, config: Config, output: Path, execution: Execution, **flags: Any
 ) -> None:
     """Tabulate Prospino's partonic coefficients for the `tables` calculator."""
     from xsec_jobs.runner import run_plan
@@ -144,7 +147,7 @@ def tabulate(
     from ..calculators.tables.tabulate import assemble, plan
 
     _check_suffix(output, shard=True)
-    settings = _override(_load(config).compute, **flags)
+    settings = _override(config.compute, **flags)
     work = plan(
         find_executable(settings.prospino), families=families or None, quality=quality, timeout=settings.timeout
     )
@@ -158,7 +161,7 @@ def tabulate(
 def merge(shards: tuple[Path, ...], output: Path, overwrite: bool) -> None:
     """Join the shards of `compute`, `tabulate` or `xsec-train fit`."""
     require("train")
-    from ..stages.datasets import merge_stage
+    from ..stages.merge import merge_stage
 
     if any(output.resolve() == path.resolve() for path in shards):
         raise InputError(f"{output} is one of the shards: choose another output")
@@ -169,11 +172,13 @@ def merge(shards: tuple[Path, ...], output: Path, overwrite: bool) -> None:
 @click.argument("config")
 @_energy
 @_pdf
+@order_option
+@squarks_option
 @_prospino
 @click.option("--dry-run", is_flag=True, help="Estimate core-hours and disk, and write nothing.")
 @click.option("-o", "--output", type=_PATH, help="The folder of the run. The models go to its `models`.")
 @partial(execution_options, shard=False)
-def run(config: str, dry_run: bool, output: Path | None, execution: Execution, **flags: Any) -> None:
+def run(config: Config, dry_run: bool, output: Path | None, execution: Execution, **flags: Any) -> None:
     """Sample, compute, fit and validate.
 
     CONFIG is a TOML file, or the name of a shipped one such as quickstart or 13tev.
@@ -181,8 +186,7 @@ def run(config: str, dry_run: bool, output: Path | None, execution: Execution, *
     from ..stages.estimate import estimate_lines
     from ..stages.run import run as run_stages
 
-    loaded = load_config(config)
-    loaded = replace(loaded, compute=_compute_settings(loaded, flags))
+    loaded = replace(config, compute=_compute_settings(config, flags))
     if dry_run:
         click.echo("\n".join(estimate_lines(loaded)))
     elif output is None:
@@ -211,10 +215,6 @@ def _compute_settings(config: Config, flags: dict[str, Any]) -> ComputeSettings:
     if flags.get("pdf") not in (None, config.compute.pdf) and settings.alphas_sets and not flags.get("alphas_sets"):
         raise InputError(f"the config's alphas_sets belong to {config.compute.pdf}: change the set in a copy of it")
     return settings
-
-
-def _load(config: str | None) -> Config:
-    return load_config(config) if config else Config()
 
 
 def _override(settings: _Settings, **flags: Any) -> _Settings:

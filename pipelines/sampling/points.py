@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from xsec_predict.files.points import csv_text, iter_points
-from xsec_predict.physics.parameters import STRONG_PARAMETERS
+from xsec_predict.physics.parameters import names_of, widened
 from xsec_predict.support import storage
 from xsec_predict.support.atomic import atomic_path
 from xsec_predict.support.errors import FileError, InputError, XsecError
-from xsec_train.dataset import Points, is_csv
+from xsec_train.dataset import Points, check_points, is_csv
 
 from .mix import origin
 
@@ -29,11 +29,12 @@ def write_points(path: Path, points: Points, *, overwrite: bool = False) -> None
         return
     path.parent.mkdir(parents=True, exist_ok=True)
     if not is_csv(path):
-        storage.write(path, "points", {"seed": points.seed, "parameters": STRONG_PARAMETERS}, points.to_arrays())
+        metadata = {"seed": points.seed, "parameters": names_of(points.table)}
+        storage.write(path, "points", metadata, points.to_arrays(), version=1 if points.are_strong else 2)
         return
     with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["point", "prior", *STRONG_PARAMETERS])
+        writer.writerow(["point", "prior", *names_of(points.table)])
         for name, prior, row in zip(points.names, points.priors, points.table, strict=True):
             writer.writerow([csv_text(name), prior, *("" if isnan(value) else value for value in row.tolist())])
 
@@ -57,10 +58,11 @@ def read_points(paths: Sequence[Path], unread: list[XsecError] | None = None) ->
     if not sum(len(part.table) for part in parts):
         raise InputError(f"there are no points in {', '.join(map(str, paths))}")
     seeds = {part.seed for part in parts}
+    strong = all(part.are_strong for part in parts)
     return Points(
         [name for part in parts for name in part.names],
         [prior for part in parts for prior in part.priors],
-        np.vstack([part.table for part in parts]),
+        np.vstack([part.table if strong else widened(part.table) for part in parts]),
         seeds.pop() if len(seeds) == 1 else None,
     )
 
@@ -71,8 +73,10 @@ def _files_in(folder: Path) -> list[Path]:
 
 def _read(path: Path) -> Iterator[Points]:
     if path.suffix.lower() in HDF5_SUFFIXES:
-        contents = storage.read(path, "points")
-        yield Points.from_arrays(contents.arrays, contents.metadata["seed"])
+        with storage.opening(path, "points", check=check_points) as file:
+            metadata = storage.metadata_of(file)
+            found = Points.from_arrays(file, metadata["seed"], metadata["parameters"])
+        yield found
         return
     for names, table in iter_points(path):
         origins = [origin(name) for name in names]
@@ -85,4 +89,4 @@ def _holds(path: Path, points: Points) -> bool:
         found = read_points([path])
     except XsecError:
         return False
-    return found.names == points.names and np.array_equal(found.table, points.table, equal_nan=True)
+    return found.names == points.names and np.array_equal(widened(found.table), widened(points.table), equal_nan=True)

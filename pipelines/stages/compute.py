@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from xsec_jobs.manifest import digest_of
-from xsec_jobs.plan import Plan, Task
-from xsec_predict.physics.processes import Process, process_name
+from xsec_jobs.plan import SUPPLEMENT, Plan, Task
+from xsec_predict.physics.options import ORDER_NAMES
+from xsec_predict.physics.parameters import STRONG_PARAMETERS, names_of
+from xsec_predict.physics.processes import Process, inputs, process_name
 from xsec_predict.physics.provenance import Provenance
 from xsec_predict.support.arrays import Arrays, Floats
 from xsec_predict.support.errors import CalculationError, InputError
+from xsec_predict.support.revisions import REVISIONS, revision
 from xsec_predict.support.storage import array_digest
-from xsec_train.dataset import QUANTITIES, DataSet, Gap, Points, write_dataset
+from xsec_train.dataset import EXTRAS, SIGMA, DataSet, Gap, Points, quantities_at, write_dataset
 
 from ..calculators.conventions import prospino_runs
 from ..calculators.prospino.calculator import ProspinoCalculator
@@ -24,6 +27,7 @@ from ..calculators.prospino.executable import find_executable
 from ..calculators.protocol import Calculator
 from ..config import ComputeSettings
 from ..pdfs.variants import variant_indices
+from .attachments import attachments
 
 TABLES_BLOCK = 250
 """Points in a chunk of the `tables` calculator."""
@@ -33,6 +37,9 @@ _GAP_REASONS = {
     Gap.TOO_SMALL: "the central value is below 1e-32 fb",
 }
 _MOST_EXPLAINED = 500
+_ATTACHMENTS = f"{SUPPLEMENT}attachments"
+_DEFAULTS = {"order": "nlo", "squarks": "mean"}
+"""Options are left out of settings and keys where they have these values, so that keys from before them still hold."""
 
 
 def calculator_for(settings: ComputeSettings) -> Calculator:
@@ -40,21 +47,31 @@ def calculator_for(settings: ComputeSettings) -> Calculator:
     if not _LOWEST_ENERGY <= settings.energy < np.inf:
         raise InputError(f"the energy is in GeV, and must be at least {_LOWEST_ENERGY:g}: got {settings.energy:g}")
     pdf, *companions = (_absolute(name) for name in (settings.pdf, *settings.alphas_sets))
+    options = _changed(settings.options)
     if settings.calculator == "prospino":
         executable = find_executable(settings.prospino)
-        return ProspinoCalculator(executable, settings.energy, pdf, tuple(companions), settings.timeout)
+        return ProspinoCalculator(executable, settings.energy, pdf, tuple(companions), settings.timeout, **options)
     from ..calculators.tables.calculator import TablesCalculator
 
-    return TablesCalculator(settings.energy, pdf, tuple(companions), settings.tables and settings.tables.absolute())
+    tables = settings.tables and settings.tables.absolute()
+    return TablesCalculator(settings.energy, pdf, tuple(companions), tables, **options)
 
 
-def plan(calculator: Calculator, points: Points, processes: Sequence[Process], variants: Sequence[str] = ()) -> Plan:
+def plan(
+    calculator: Calculator,
+    points: Points,
+    processes: Sequence[Process],
+    variants: Sequence[str] = (),
+    *,
+    sigma_column: bool = False,
+) -> Plan:
     """For `tables`, a task for each block of points. For `prospino`, one for each run of the program.
 
-    `central` is always among the variants, and none given means all.
+    `central` is always among the variants, and none given means all. `sigma_column` gives a CSV `sigma_fb` even at NLO.
     """
     chosen = sorted({0, *variant_indices(calculator.variants, variants or calculator.variants)})
     variants = [calculator.variants[index] for index in chosen]
+    points = replace(points, table=points.table[:, : _width(processes)])
     provenance, arrays = calculator.provenance, points.to_arrays()
     direct = provenance.calculator == "prospino"
     settings: dict[str, Any] = {
@@ -66,54 +83,82 @@ def plan(calculator: Calculator, points: Points, processes: Sequence[Process], v
         "variants": variants,
         "block": 1 if direct else TABLES_BLOCK,
         "precision": "float64" if direct else "float32",
+        **_changed({name: getattr(calculator, name, default) for name, default in _DEFAULTS.items()}),
     }
+    if not points.are_strong:
+        settings["parameters"] = names_of(points.table)
+    if sigma_column and "order" not in settings:
+        settings["sigma_column"] = True
+    if REVISIONS["attachments"] > 1:
+        settings["attachments_revision"] = REVISIONS["attachments"]
     return Plan("compute", settings, _Tasks(calculator, points, arrays["table"], settings))
 
 
 class _Tasks(Sequence[Task]):
-    """The list of points, then the parts of each block. There may be millions, so they are made on demand."""
+    """The list of points, the parts of each block, and the attachments. There may be millions, made on demand."""
 
     def __init__(self, calculator: Calculator, points: Points, table: Floats, settings: Mapping[str, Any]) -> None:
         self._calculator, self._points, self._table, self._settings = calculator, points, table, settings
-        common = [settings["calculator_digest"], settings["provenance"]["code_version"], settings["precision"]]
+        common = [settings["calculator_digest"], revision(settings["provenance"]["calculator"]), settings["precision"]]
+        self._common = common + [settings[name] for name in _DEFAULTS if name in settings]
         self._parts = []
         for key, columns, layers in _parts(settings):
             chosen = [settings["processes"][column] for column in columns], settings["variants"][layers]
-            self._parts.append((key, chosen, digest_of([*common, *chosen])))
+            self._parts.append((key, chosen, _width(chosen[0]), digest_of([*self._common, *chosen])))
 
     def __len__(self) -> int:
-        return 1 + math.ceil(len(self._table) / int(self._settings["block"])) * len(self._parts)
+        return 2 + math.ceil(len(self._table) / int(self._settings["block"])) * len(self._parts)
 
     def __getitem__(self, place: int) -> Task:  # type: ignore[override]
         settings, place = self._settings, range(len(self))[place]
         if place == 0:
             return Task("points", "the list of points", {"points": settings["points"]}, self._points.to_arrays)
+        if place == len(self) - 1:
+            key = [*self._common, settings["processes"], revision("attachments"), revision("luminosities")]
+            attach = partial(_attach, self._calculator, settings["calculator_digest"], settings["processes"])
+            return Task(_ATTACHMENTS, "the luminosity tables", {"attachments": digest_of(key)}, attach)
         block, part = divmod(place - 1, len(self._parts))
-        key, chosen, digest = self._parts[part]
+        name, chosen, width, digest = self._parts[part]
         rows = slice(block * settings["block"], (block + 1) * settings["block"])
-        table, names = self._table[rows], self._points.names[rows]
-        description = f"point {names[0]}, {key}" if len(names) == 1 else f"points {names[0]} to {names[-1]}"
-        run = partial(_compute, self._calculator, settings["calculator_digest"], table, *chosen, settings["precision"])
-        return Task(f"{rows.start}-{key}", description, {"part": digest, "table": array_digest(table)}, run)
+        table, names = self._table[rows, :width], self._points.names[rows]
+        description = f"point {names[0]}, {name}" if len(names) == 1 else f"points {names[0]} to {names[-1]}"
+        stored = quantities_at(settings.get("order", "nlo")), settings["precision"]
+        run = partial(_compute, self._calculator, settings["calculator_digest"], table, *chosen, *stored)
+        return Task(f"{rows.start}-{name}", description, {"part": digest, "table": array_digest(table)}, run)
 
 
 def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
     """Write the data set."""
-    points, parts = Points.from_arrays(results["points"], settings["seed"]), _parts(settings)
+    points = Points.from_arrays(results["points"], settings["seed"], settings.get("parameters", STRONG_PARAMETERS))
+    order, squarks = (settings.get(name, default) for name, default in _DEFAULTS.items())
     processes, variants, count = settings["processes"], settings["variants"], len(points.table)
+    parts, quantities = _parts(settings), quantities_at(order)
 
-    def blocks() -> Iterator[list[Floats]]:
-        for start in range(0, count, settings["block"]):
-            shape = (len(QUANTITIES), min(settings["block"], count - start), len(processes), len(variants))
-            block = np.full(shape, np.nan, settings["precision"])
-            for key, columns, layer in parts:
-                chunk = results[f"{start}-{key}"]
-                for values, name in zip(block, QUANTITIES, strict=True):
-                    values[:, columns, layer] = chunk[name]
-            yield list(block)
+    def joined(start: int) -> Arrays:
+        if len(parts) == 1:
+            return results[f"{start}-{parts[0][0]}"]
+        shape = (min(settings["block"], count - start), len(processes), len(variants))
+        block = {name: np.full(shape, np.nan, settings["precision"]) for name in quantities}
+        for key, columns, layer in parts:
+            chunk = results[f"{start}-{key}"]
+            for name in quantities:
+                block[name][:, columns, layer] = chunk[name]
+            block = chunk | block  # an extra comes from the first part that has it
+        return block
 
-    provenance = Provenance.from_json(settings["provenance"])
-    write_dataset(output, provenance, points, processes, variants, blocks(), settings["precision"])
+    write_dataset(
+        output,
+        Provenance.from_json(settings["provenance"]),
+        points,
+        processes,
+        variants,
+        map(joined, range(0, count, settings["block"])),
+        settings["precision"],
+        order=order,
+        squarks=squarks,
+        attachments=results.get(_ATTACHMENTS),
+        sigma_column=settings.get("sigma_column", False),
+    )
 
 
 def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterator[tuple[Gap, str]]:
@@ -129,6 +174,23 @@ def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterato
         if examples:
             reasons = "".join(f"\n  {reason} (as for {example})" for reason, example in examples.items())
             yield gap, f"{len(found)} of {data.gaps.size} results have no value:{reasons}"
+    if len(found := np.flatnonzero((data.sigma_gaps > 0) & (data.gaps == 0))):
+        row, column = divmod(int(found[0]), len(data.processes))
+        yield (
+            Gap.NOT_POSITIVE,
+            f"{len(found)} of {data.gaps.size} results have an NLO value, but none that is positive at "
+            f"{ORDER_NAMES[data.order]} (as for {process_name(data.processes[column])} at {data.names[row]})",
+        )
+
+
+def _changed(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value != _DEFAULTS[name]}
+
+
+def _width(processes: Sequence[Process]) -> int | None:
+    """How many columns of a table can bear on some processes; None for all. The others stay out of their keys."""
+    strong = all(name in STRONG_PARAMETERS for process in processes for name in inputs(process))
+    return len(STRONG_PARAMETERS) if strong else None
 
 
 def _parts(settings: Mapping[str, Any]) -> list[tuple[str, list[int], slice]]:
@@ -149,12 +211,25 @@ def _compute(
     table: Floats,
     processes: Sequence[Process],
     variants: Sequence[str],
+    quantities: Sequence[str],
     precision: str,
 ) -> Arrays:
+    _check_fingerprint(calculator, digest)
+    found = calculator.compute(table, processes, variants)
+    if SIGMA in quantities and getattr(found, SIGMA) is None:
+        raise CalculationError("the calculator gave no value above NLO")
+    extras = {EXTRAS + name: array for name, array in getattr(found, "extras", {}).items()}
+    return {name: getattr(found, name).astype(precision) for name in quantities} | extras
+
+
+def _attach(calculator: Calculator, digest: str, processes: Sequence[Process]) -> Arrays:
+    _check_fingerprint(calculator, digest)
+    return attachments(calculator, processes)
+
+
+def _check_fingerprint(calculator: Calculator, digest: str) -> None:
     if digest_of(dict(calculator.fingerprint)) != digest:
         raise CalculationError("the executable, tables or PDF set here differ from those that the run began with")
-    found = calculator.compute(table, processes, variants)
-    return {name: getattr(found, name).astype(precision) for name in QUANTITIES}
 
 
 def _absolute(pdf: str) -> str:

@@ -11,14 +11,15 @@ from xsec_jobs.workfolder import write_record
 from xsec_predict.support.arrays import Arrays
 from xsec_predict.support.atomic import PARTIAL_SUFFIX
 from xsec_predict.support.errors import FileError
+from xsec_predict.support.revisions import stamp
 from xsec_predict.support.storage import file_digest
-from xsec_predict.version import __version__
 
 from ..config import Config
 from ..sampling.mix import draw
 from ..sampling.points import write_points
 from .compute import calculator_for
 from .datasets import compute_stage
+from .models import fit_stage
 from .status import RUN_LOCK, RUN_RECORD
 
 POINTS, DATA, MODELS = "points.h5", "data.h5", "models"
@@ -52,10 +53,9 @@ def run(config: Config, folder: Path, execution: Execution) -> None:
         write_points(folder / POINTS, training, overwrite=execution.overwrite)
         write_points(folder / TEST_POINTS, fresh, overwrite=execution.overwrite)
         compute_stage(calculator, training, config.processes, (), folder / DATA, execution)
-        work = fit.plan((folder / DATA).absolute(), config.fit, config.processes)
-        run_plan(work, fit.assemble, folder / MODELS, execution)
+        fit_stage((folder / DATA).absolute(), config.fit, config.processes, folder / MODELS, execution)
         compute_stage(calculator, fresh, config.processes, (), folder / TEST_DATA, execution)
         inputs = {path.name: file_digest(path) for path in [*(folder / MODELS).glob("*.h5"), folder / TEST_DATA]}
-        report = Plan("validate", {"files": inputs, "code_version": __version__}, [])
-        run_plan(report, write_report, folder / REPORT, execution)
+        report = Plan("validate", {"files": inputs, **stamp("validate")}, [])
+        run_plan(report, write_report, folder / REPORT, execution, as_folder=True)
         record(finished=True)

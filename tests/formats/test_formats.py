@@ -133,7 +133,7 @@ def test_a_truncated_altered_newer_or_foreign_file_is_refused(tmp_path, kind):
     changes = [
         (alter_array, "does not match its digest"),
         (lambda file: file.attrs.modify("metadata", "{}"), "does not match its digest"),
-        (lambda file: file.attrs.modify("format_version", 2), "version 2.*upgrade"),
+        (lambda file: file.attrs.modify("format_version", 3), "version 3.*upgrade"),
         (lambda file: file.attrs.modify("format", "other"), f"not a {kind} file"),
     ]
     for change, message in changes:

@@ -1,7 +1,7 @@
 """A disk cache for what can always be computed again. No state of it is an error.
 
-An entry's name is a digest of all that determines it, so none is ever stale. Entries appear atomically, so any number
-of processes may fill the cache at once.
+An entry's name is a digest of its inputs and of its kind's revision, so none is ever stale. Entries appear
+atomically, so any number of processes may fill the cache at once.
 """
 
 import hashlib
@@ -9,7 +9,7 @@ import json
 import os
 from pathlib import Path
 
-from ..version import __version__
+from .revisions import revision
 
 
 def entry(kind: str, *inputs: object) -> Path | None:
@@ -25,5 +25,5 @@ def entry(kind: str, *inputs: object) -> Path | None:
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, RuntimeError):  # the second is a user with no home
         return None
-    digest = hashlib.sha256(json.dumps([__version__, *inputs], sort_keys=True).encode()).hexdigest()
+    digest = hashlib.sha256(json.dumps([revision(kind), *inputs], sort_keys=True).encode()).hexdigest()
     return folder / f"{kind}-{digest[:32]}.h5"

@@ -141,7 +141,7 @@ sys.modules.update(dict.fromkeys(["distributed", "dask", "dask_jobqueue"]))
 kept = dict.fromkeys(["sklearn", "joblib", "neopdf", "jsonschema", "tqdm", "yaml", "matplotlib"])
 sys.modules.update(kept)
 from xsec_pipelines.cli.pipeline import main
-from xsec_train.cli import main as train
+from xsec_pipelines.cli.train import main as train
 lines = ["sample -o p.h5", "run quickstart -o x", "merge a -o b", "fit d -o m"]
 for command, line in zip([main, main, main, train], lines):
     print(CliRunner().invoke(command, line.split(), catch_exceptions=False).output, end="")

@@ -59,7 +59,7 @@ def test_each_run_lands_in_its_place_and_more_variants_reuse_the_runs(pipeline):
 def test_there_is_a_task_for_each_point_run_and_variant_and_it_notices_a_rebuilt_executable():
     calculator = compute.calculator_for(ComputeSettings(pdf="toy", calculator="prospino", prospino=Path("prospino")))
     tasks = compute.plan(calculator, read_points([Path("p.csv")]), PROCESSES).tasks
-    assert len({task.key for task in tasks}) == len(tasks) == 1 + 3 * 8 * 5
+    assert len({task.key for task in tasks}) == len(tasks) == 2 + 3 * 8 * 5
     assert tasks[1].run()["nlo_fb"].tolist() == [[[1e6]]]
     Path("prospino").write_text(Path("prospino").read_text() + "# rebuilt\n")
     with pytest.raises(CalculationError, match="differ from those that the run began with"):
@@ -84,9 +84,7 @@ def test_a_hanging_prospino_is_ended_and_reported_with_its_point(pipeline):
 )
 def test_a_signal_leaves_no_process_and_the_run_resumes(pipeline, number, workers, status):
     Path("hang-700.0").touch()
-    script = (
-        "import signal, xsec_pipelines.cli as c; signal.signal(signal.SIGINT, signal.default_int_handler); c.main()"
-    )
+    script = "import signal, xsec_pipelines.cli.pipeline as c; signal.signal(signal.SIGINT, signal.default_int_handler); c.main()"
     command = [sys.executable, "-c", script, *f"{COMMAND} --variant central --workers {workers}".split()]
     with Path("log").open("w") as log, subprocess.Popen(command, stderr=log) as process:
         try:
