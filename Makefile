@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint benchmark benchmark-tables
+.PHONY: example test lint benchmark benchmark-tables benchmark-resummation benchmark-electroweak
 
 example: .venv/base  ## Print the cross-sections of the example spectrum
 	$(BIN)/xsec predict examples/spectrum.slha
@@ -19,6 +19,12 @@ benchmark: .venv/dev  ## The predictor's speed and memory; a few minutes
 
 benchmark-tables: .venv/dev  ## The tables calculator, against Prospino if XSEC_PROSPINO is set
 	$(BIN)/python benchmarks/tables.py
+
+benchmark-resummation: .venv/dev  ## The resummed orders, against the grids of NLL-fast and NNLL-fast
+	$(BIN)/python benchmarks/resummation.py
+
+benchmark-electroweak: .venv/dev  ## Winos and sleptons, against the LHC working group's tables
+	$(BIN)/python benchmarks/electroweak.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -142,8 +142,7 @@ class DataSet:
 
         A process with no value is NaN in every variant.
         """
-        for rows, lo, nlo, error in self.blocks_of(*QUANTITIES):
-            yield rows, lo, nlo, error
+        return self.blocks_of(*QUANTITIES)
 
     def blocks_of(self, *names: str) -> Iterator[tuple[Any, ...]]:
         """As `blocks`: rows, then the named arrays, from `lo_fb`, `nlo_fb`, `rel_error` and `sigma_fb`."""

@@ -4,7 +4,8 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from xsec_jobs.runner import Execution, execution_options
+from xsec_jobs.runner import Execution
+from xsec_pipelines.cli.options import execution_options
 from xsec_pipelines.config import Config, load_config, shipped_configs
 from xsec_pipelines.sampling.mix import shares
 from xsec_predict.support.errors import FileError, InputError

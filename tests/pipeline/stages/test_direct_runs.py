@@ -84,7 +84,8 @@ def test_a_hanging_prospino_is_ended_and_reported_with_its_point(pipeline):
 )
 def test_a_signal_leaves_no_process_and_the_run_resumes(pipeline, number, workers, status):
     Path("hang-700.0").touch()
-    script = "import signal, xsec_pipelines.cli.pipeline as c; signal.signal(signal.SIGINT, signal.default_int_handler); c.main()"
+    script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    script += "from xsec_pipelines.cli.pipeline import main; main()"
     command = [sys.executable, "-c", script, *f"{COMMAND} --variant central --workers {workers}".split()]
     with Path("log").open("w") as log, subprocess.Popen(command, stderr=log) as process:
         try:
