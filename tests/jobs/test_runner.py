@@ -90,9 +90,9 @@ def test_a_folder_never_mixes_two_plans_and_keeps_the_users_files(tmp_path, out)
         for key in results:
             (output / key).write_text(str(settings["power"]))
 
-    run_plan(plan(tmp_path, [1, 2], kind="fit"), one_file_each, out, ONE)
+    run_plan(plan(tmp_path, [1, 2], kind="fit"), one_file_each, out, ONE, as_folder=True)
     (out / "notes").write_text("mine")
-    run_plan(plan(tmp_path, [2, 3], power=3, kind="fit"), one_file_each, out, OVERWRITE)
+    run_plan(plan(tmp_path, [2, 3], power=3, kind="fit"), one_file_each, out, OVERWRITE, as_folder=True)
     assert {path.name: path.read_text() for path in out.iterdir()} == {"n2": "3", "n3": "3", "notes": "mine"}
     with pytest.raises(FileError, match="not a regular file"):
         run_plan(plan(tmp_path), assemble, out, OVERWRITE)

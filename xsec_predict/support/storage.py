@@ -31,7 +31,7 @@ MOST_BYTES = 1 << 30
 _MOST_PACKING = 1100
 """gzip packs at most 1032 to 1."""
 _BLOCK_BYTES = 1 << 24
-_IN_USE = re.compile(r"lock|already open")
+_IN_USE = re.compile(r"unable to lock|file locking|already open")
 
 
 @dataclass(frozen=True, eq=False)
