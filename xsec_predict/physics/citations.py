@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from importlib.resources import files
 
-from .processes import Process, family
+from .options import ORDERS
+from .processes import Process, record
 
 _ALWAYS = {"Buckley:2020bxg", "Beenakker:1996ed", "Buckley:2014ana", "Butterworth:2015oua"}
 """The method, Prospino, the format of the PDF sets, and the prescription for PDF and alpha_s errors."""
@@ -12,9 +13,10 @@ _PDF_PAPERS = {"CT18": "Hou:2019efy", "PDF4LHC15": "Butterworth:2015oua"}
 """By the start of a set's name."""
 
 
-def bibtex(processes: Iterable[Process], pdf_sets: Iterable[str], *, slha: bool = False) -> str:
-    """The entries for canonical pairs computed with these PDF sets, from an SLHA spectrum if `slha`."""
-    keys = _ALWAYS | {"Beenakker:1997ut" if family(process) == "tb" else "Beenakker:1996ch" for process in processes}
+def bibtex(processes: Iterable[Process], pdf_sets: Iterable[str], *, slha: bool = False, order: str = "nlo") -> str:
+    """The entries for canonical pairs computed up to an order with these PDF sets, from an SLHA spectrum if `slha`."""
+    orders, records = ORDERS[: ORDERS.index(order) + 1], set(map(record, processes))
+    keys = _ALWAYS | {key for one in records for name in orders for key in one.citations.get(name, ())}
     keys |= _SLHA if slha else set()
     notes = []
     for name in sorted(set(pdf_sets)):

@@ -1,0 +1,121 @@
+"""Stop and sbottom pairs. A flavour's two states are one function, with masses exchanged and sin(2 theta) reversed."""
+
+from functools import cache
+
+import numpy as np
+
+from ..physics.born import GLUONS
+from ..physics.parameters import M_TOP, THIRD_GENERATION_CAP, mass_name, mixing_name
+from ..physics.particles import BOTTOM, THIRD_SQUARKS, TOP, flavour, partner, state
+from ..support.arrays import Floats
+from .encoder import Encoder, Encoding
+from .record import Process
+from .strong import shared
+from .strong.record import Argument, Function, StrongFamily, Subprocess, Threshold, Topology
+
+_MEAN_RATIO, _STOP_RATIO, _SBOTTOM_RATIO = 21.0, 6.0, 3.0
+"""Prospino's caps in K on `mean`, and on the gluino for stops and for sbottoms, over the produced mass."""
+_POLE_EDGE = 15.0
+"""The stop's pole is followed down to this distance in GeV."""
+_SPECTATOR_SLOPE = 0.6
+"""A spectator's loops change K most within a factor of five of the produced mass, which this maps into tanh."""
+_STOP_STRETCH = 10.0
+"""The gluino's coordinate is linear within 10% of the stop's mass, and logarithmic beyond."""
+_STEP_WIDTH, _STEP_STRETCH = 0.03, 0.4
+"""It is stretched within 3% of the sbottom's mass, by a factor that was tuned on the calculator."""
+
+
+def _spectator(ratio: Floats) -> Floats:
+    return np.asarray(np.tanh(_SPECTATOR_SLOPE * np.log(ratio)))
+
+
+def _spectators(arguments: Floats, gluino_ratio: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """Gluino / produced mass with its cap; `mean` and the partner on scales that level off; and sin(2 theta)."""
+    gluino, mean, mass, partner, cosine = arguments[:5]
+    return (
+        np.minimum(gluino / mass, gluino_ratio),
+        _spectator(np.minimum(mean / mass, _MEAN_RATIO)),
+        _spectator(np.minimum(partner, THIRD_GENERATION_CAP) / mass),
+        2 * cosine * np.sqrt(1 - cosine * cosine),
+    )
+
+
+def _products(*factors: list[Floats]) -> list[Floats]:
+    """Every product of one function from each list."""
+    result = np.array(factors[0])
+    for factor in factors[1:]:
+        result = (result[:, None] * np.array(factor)).reshape(-1, result.shape[-1])
+    return list(result)
+
+
+def _stop_encoding(arguments: Floats, energy: float) -> Encoding:
+    """`pole` follows the 1 / sqrt(d) pole down to the edge of the `near_threshold` window, and is zero for d < 0."""
+    ratio, mean, partner, sine = _spectators(arguments, _STOP_RATIO)
+    mass = arguments[2]
+    gap, top, basis = (ratio - 1) * mass + M_TOP, M_TOP / mass, shared.falling(mass, energy)
+    one, x, stable = basis[0], basis[3], (gap > 0) * 1.0
+    pole = stable * np.sqrt(M_TOP / np.maximum(gap, _POLE_EDGE))
+    basis += [*_products([pole, stable, pole * top, top], [one, sine], [one, x]), partner, partner**2, mean, mean * x]
+    return [np.log(mass), np.arcsinh(_STOP_STRETCH * np.log(ratio)), mean, partner, sine, pole], basis
+
+
+def _sbottom_encoding(arguments: Floats, energy: float) -> Encoding:
+    """The gluino's coordinate is stretched on both sides of the step at equal masses, and jumps across it."""
+    ratio, mean, partner, sine = _spectators(arguments, _SBOTTOM_RATIO)
+    mass, log, stable = arguments[2], np.log(ratio), (ratio > 1) * 1.0
+    along, basis = _STEP_STRETCH * np.arcsinh(log / _STEP_WIDTH) + log + ratio, shared.falling(mass, energy)
+    one, x = basis[0], basis[3]
+    basis += _products([stable, 1 - stable], [one, along, along**2], [one, mean], [one, x])
+    basis += [partner, partner**2, (sine * partner) ** 2]
+    return [np.log(mass), along + stable, mean, partner], basis
+
+
+def _topology(whole: Encoder, k: Encoder, threshold: Threshold) -> Topology:
+    encoders = {
+        "born": {"k": k, "k-errors": k},
+        "physical": {"nlo": whole, "errors": whole},
+        "paper": shared.papers(whole.name, [whole.name, "partner", "cosine"], [2]),
+    }
+    return Topology(
+        whole.name,
+        produced=(2, 2),
+        scale=lambda arguments: arguments[2],
+        born=lambda s, arguments: shared.squark_and_antiparticle(s, arguments[2]),
+        encoders=encoders,
+        threshold=threshold,
+    )
+
+
+_STOP = Encoder("stop", ("mass", "gluino", "mean", "partner", "mixing", "pole"), _stop_encoding, arguments=5)
+_SBOTTOM = Encoder("sbottom", ("mass", "gluino", "mean", "partner"), _sbottom_encoding, arguments=5)
+_TOPOLOGIES = {
+    TOP: _topology(_STOP, _STOP, Threshold(-2 - M_TOP, _POLE_EDGE - M_TOP, error=0.25)),
+    BOTTOM: _topology(_SBOTTOM, _SBOTTOM, Threshold(-5.0, 5.0, error=0.05)),
+}
+
+
+@cache
+def _function(process: Process, squarks: str) -> Function:
+    pid = process[1]
+    topology, other = _TOPOLOGIES[flavour(pid)], BOTTOM + TOP - flavour(pid)
+    arguments = (
+        shared.GLUINO_ARGUMENT,
+        shared.MEAN_ARGUMENT,
+        Argument.of("third", mass_name(pid)),
+        Argument.of("partner", mass_name(partner(pid))),
+        Argument.of("mixing", mixing_name(pid), 1.0 if state(pid) == 1 else -1.0),
+        *(Argument.of("optional", mass_name(first + other)) for first in (1000000, 2000000)),
+    )
+    name = f"tb:{topology.name}"
+    return Function(topology, name, arguments, (Subprocess(GLUONS, 0), Subprocess("qqbar", 1)), k_name=name)
+
+
+FAMILY = StrongFamily(
+    name="tb",
+    title="stop and sbottom pairs",
+    rank=50,
+    processes=tuple((-pid, pid) for pid in THIRD_SQUARKS),
+    citations={"nlo": ("Beenakker:1997ut",), "nll": (), "nnll": ()},
+    function=_function,
+    example=(-1000006, 1000006),
+)
