@@ -1,70 +1,107 @@
 """A spectrum from an SLHA file, or from the header of an LHE file."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
 
-from ..physics.parameters import GLUINO_MASS, MASSES, MIXINGS, mass_name
-from ..physics.particles import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS, particle_name
+import numpy as np
+
+from ..physics.parameters import ELECTROWEAK_PARAMETERS, GLUINO_MASS, MASSES, MIXINGS, mass_name
+from ..physics.particles import CHARGINOS, GLUINO, NEUTRALINOS, SLEPTONS, SNEUTRINOS, particle_name
 from ..physics.processes import Process
 from ..support.errors import InputError, XsecWarning
-from .flavour import Findings, identify
+from . import remarks
+from .findings import Findings, read_masses
+from .flavour import SQUARKS, Identifier
+from .gluino import Gluino, read_gluino
+from .inos import read_inos
+from .lhe import Beams
+from .several import COLOURED, SPARTICLES, require_one
+from .sleptons import read_sleptons
 from .slha import Blocks
-from .text import PathLike, excerpt, open_text
+from .text import PathLike, open_text
 
-_COLOURED = (GLUINO, *LIGHT_SQUARKS, *THIRD_SQUARKS)
-_SPARTICLES = {*range(1000001, 1000046), *range(2000001, 2000017)}
+_STRONG = (*MASSES, *MIXINGS)
+_INOS = (*NEUTRALINOS, *CHARGINOS)
+_SLEPTONS = (*SLEPTONS, *SNEUTRINOS)
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum(Mapping[str, float]):
-    """The 13 masses and two cosines of a file, as an immutable mapping that `Predictor.predict` takes.
+    """The parameters of a file, as an immutable mapping that `Predictor.predict` takes.
 
+    Iteration, `len`, `codes`, `unusable` and `warnings` cover the 13 coloured masses and their two cosines.
+    The electroweak parameters can be looked up by name too, and `parameters` has all.
     Names go by flavour, as in SLHA1, whatever the file's codes are: `m1000006` is always a stop's mass.
-    An absent particle has an infinite mass, an unusable value is NaN, and the gluino's mass keeps its sign.
+    An absent particle has an infinite mass, an unusable value is NaN, and fermions' masses have signs.
     """
 
     name: str
     """The path, as it was given."""
     warnings: tuple[str, ...]
-    """What was assumed or found doubtful."""
+    """What was assumed or found doubtful, whichever results are asked for. `doubts` has the rest."""
     _values: dict[str, float]
     _codes: dict[int, int]
-    _unusable: dict[str, str]
+    _reasons: dict[str, str]
+    _held: tuple[tuple[tuple[int, ...], str], ...] = ()
+    """Warnings that matter only where one of these particles is produced."""
+    beams: Beams | None = None
+    """Those of an LHE file."""
 
     def __getitem__(self, name: str) -> float:
         return self._values[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
+        return iter(_STRONG)
 
     def __len__(self) -> int:
-        return len(self._values)
+        return len(_STRONG)
 
     def __repr__(self) -> str:
-        return f"Spectrum({self.name!r}, {self._values})"
+        return f"Spectrum({self.name!r}, {dict(self)})"
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter, strong and electroweak."""
+        return dict(self._values)
 
     @property
     def codes(self) -> dict[int, int]:
         """The file's own PDG code for each of the 13 flavour codes. They differ in mass-ordered SLHA2."""
-        return dict(self._codes)
+        return {pid: self._codes.get(pid, pid) for pid in COLOURED}
 
     @property
     def unusable(self) -> dict[str, str]:
-        """The reason for each value that is NaN."""
-        return dict(self._unusable)
+        """The reason for each of the 15 strong values that is NaN."""
+        return {name: reason for name, reason in self._reasons.items() if name in _STRONG}
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        """The reason for each of `parameters` that is NaN."""
+        return dict(self._reasons)
 
     def file_codes(self, process: Process) -> Process:
         """The file's own signed codes for a pair of flavour codes, in the same order."""
-        first, second = (self._codes[pid] if pid > 0 else -self._codes[-pid] for pid in process)
+        first, second = (self._codes.get(abs(pid), abs(pid)) * (1 if pid > 0 else -1) for pid in process)
         return first, second
+
+    def doubts(self, energy: float | None = None, processes: Iterable[Process] = ()) -> list[str]:
+        """The warnings that depend on the question: of other beams, and of the electroweak inputs of these pairs."""
+        produced = {abs(pid) for process in processes for pid in process}
+        beams = self.beams.doubts(energy) if self.beams and energy else ()
+        return [*beams, *(text for particles, text in self._held if not produced.isdisjoint(particles))]
+
+    def warn_for(self, energy: float | None = None, processes: Iterable[Process] = ()) -> None:
+        """Issue `doubts` as XsecWarning."""
+        for text in self.doubts(energy, processes):
+            warnings.warn(f"{self.name}: {text}", XsecWarning, stacklevel=3)
 
 
 def read_spectrum(path: PathLike) -> Spectrum:
     """Read an SLHA1, SLHA2 or LHE file, gzipped or not, and issue its warnings as XsecWarning.
 
-    Raises FileError if it cannot be read, and InputError, with the line, if an entry that is needed is wrong.
+    Raises FileError if it cannot be read, and InputError, with the line, if an entry that strong results need is wrong.
     """
     with open_text(path) as file:
         return announce(spectrum_of(Blocks(file, file.name)))
@@ -79,23 +116,40 @@ def announce(spectrum: Spectrum) -> Spectrum:
 
 def spectrum_of(blocks: Blocks) -> Spectrum:
     """The spectrum that the blocks describe. Its warnings are not issued."""
-    invalid = [f"its generator marked it invalid: {excerpt(text, 300)}" for text in blocks.texts("SPINFO", 4)]
-    try:
-        _require_sparticles(blocks)
-        masses = {pid: mass for (pid,), mass in blocks.entries("MASS", {(pid,) for pid in _COLOURED}).items()}
-        findings = Findings(values={GLUINO_MASS: masses.get(GLUINO, inf)}, warnings=invalid.copy())
-        identify(blocks, masses, findings)
-    except InputError as error:
-        raise InputError("; ".join([str(error), *invalid])) from None
-    codes = {pid: findings.codes.get(pid, pid) for pid in _COLOURED}
-    notes = [*findings.warnings, *_absences(findings.values), *_renumbering(codes), *_sign_conflict(blocks, masses)]
-    values = {name: findings.values[name] for name in (*MASSES, *MIXINGS)}
-    return Spectrum(blocks.name, tuple(notes), values, codes, findings.unusable)
+    invalid = remarks.invalidity(blocks)
+    with np.errstate(invalid="ignore", over="ignore"):  # masses may be infinite or NaN
+        try:
+            _require_sparticles(blocks)
+            strong = Findings(warnings=[*invalid, *require_one(blocks)])
+            gluino = _read_coloured(blocks, strong)
+        except InputError as error:
+            raise InputError("; ".join([str(error), *invalid])) from None
+        inos, sleptons = read_inos(blocks, gluino.phase), read_sleptons(blocks)
+    notes = [
+        *strong.warnings,
+        *_absences(strong, COLOURED, ", and missing_input where produced"),
+        *_renumbering(strong, COLOURED, "squark"),
+        *_sign_conflict(blocks, gluino),
+        *remarks.complaints(blocks),
+        *remarks.dirac_gluino(blocks),
+    ]
+    held = [
+        *((_INOS, text) for text in (*inos.warnings, *_absences(inos, _INOS))),
+        *((_SLEPTONS, text) for text in (*sleptons.warnings, *_absences(sleptons, _SLEPTONS))),
+        *((_SLEPTONS, text) for text in _renumbering(sleptons, _SLEPTONS, "slepton")),
+        *(((*_INOS, *_SLEPTONS), text) for text in remarks.lqd_couplings(blocks)),
+    ]
+    found = strong.values | inos.values | sleptons.values
+    values = {name: found[name] for name in (*_STRONG, *ELECTROWEAK_PARAMETERS)}
+    reasons = strong.unusable | inos.unusable | sleptons.unusable
+    return Spectrum(
+        blocks.name, tuple(notes), values, strong.codes | sleptons.codes, reasons, tuple(held), blocks.beams
+    )
 
 
 def has_sparticles(blocks: Blocks) -> bool:
     """Whether the MASS block names a supersymmetric particle."""
-    return not _SPARTICLES.isdisjoint(blocks.codes("MASS"))
+    return not SPARTICLES.isdisjoint(map(abs, blocks.codes("MASS")))
 
 
 def _require_sparticles(blocks: Blocks) -> None:
@@ -108,22 +162,36 @@ def _require_sparticles(blocks: Blocks) -> None:
         raise InputError(f"{blocks.name}: no MASS block with entries, so this is not an SLHA spectrum")
 
 
-def _absences(values: Mapping[str, float]) -> Iterator[str]:
-    if absent := [particle_name(pid) for pid in _COLOURED if values[mass_name(pid)] == inf]:
-        yield f"no mass for {', '.join(absent)}: taken as decoupled, and missing_input where produced"
+def _read_coloured(blocks: Blocks, findings: Findings) -> Gluino:
+    masses, faults = read_masses(blocks, COLOURED, findings)
+    blocks.refuse(faults.values())
+    gluino = read_gluino(blocks, masses[GLUINO])
+    findings.values[GLUINO_MASS] = gluino.mass
+    for sector in sorted(SQUARKS, key=lambda sector: sector.slha2 not in blocks):
+        Identifier(blocks, sector, findings, gluino.phase).identify(masses)
+    return gluino
 
 
-def _renumbering(codes: Mapping[int, int]) -> Iterator[str]:
-    if moved := [f"{particle_name(pid)} {pid} -> {code}" for pid, code in codes.items() if pid != code]:
+def _absences(findings: Findings, particles: Iterable[int], effect: str = "") -> Iterator[str]:
+    if absent := [_name(pid) for pid in particles if findings.values[mass_name(pid)] == inf]:
+        yield f"no mass for {', '.join(absent)}: taken as decoupled{effect}"
+
+
+def _renumbering(findings: Findings, particles: Iterable[int], kind: str) -> Iterator[str]:
+    if moved := [f"{_name(pid)} {pid} -> {code}" for pid in particles if (code := findings.codes.get(pid, pid)) != pid]:
         yield (
-            "its squark codes are not ordered by flavour. Processes are asked for and reported by SLHA1 flavour "
+            f"its {kind} codes are not ordered by flavour. Processes are asked for and reported by SLHA1 flavour "
             f"codes, which differ from the file's (flavour code -> file's code): {', '.join(moved)}"
         )
 
 
-def _sign_conflict(blocks: Blocks, masses: Mapping[int, float]) -> Iterator[str]:
-    if (blocks.optional("MSOFT", 3) or 0) * masses.get(GLUINO, 0) < 0:
+def _name(pid: int) -> str:
+    return particle_name(pid).rstrip("+-")
+
+
+def _sign_conflict(blocks: Blocks, gluino: Gluino) -> Iterator[str]:
+    if gluino.mass != inf and (blocks.optional("MSOFT", 3) or 0) * gluino.mass < 0:
         yield (
             "the gluino's mass and M3 in MSOFT differ in sign. The sign in MASS is used; "
-            "it matters only for stop and sbottom pairs"
+            "of the strong results it matters only for stop and sbottom pairs"
         )

@@ -65,7 +65,7 @@ def test_each_spelling_gives_the_same_point(tmp_path, kind):
     assert dict(read_spectrum(path)) == VALUES
     ((names, table),) = iter_points(path)
     assert names == ["point.slha"]
-    assert (table == as_table(VALUES)).all()
+    assert (table[:, :16] == as_table(VALUES)).all()
 
 
 @st.composite
@@ -104,7 +104,7 @@ def reformatted(draw):
 def test_reformatting_never_changes_the_point(tmp_path_factory, case):
     values, data = case
     ((_, table),) = iter_points(save(tmp_path_factory.getbasetemp(), data))
-    assert (table == as_table(values)).all()
+    assert (table[:, :16] == as_table(values)).all()
 
 
 REFUSED = {
