@@ -68,7 +68,7 @@ def as_table(values: Mapping[str, ArrayLike]) -> Floats:
     if not given:
         raise InputError(f"no known parameter was given; the names are {', '.join(STRONG_PARAMETERS)}")
     try:
-        shape = np.broadcast(*given.values()).shape
+        shape = np.broadcast_shapes(*{column.shape for column in given.values()})
     except ValueError:
         shapes = ", ".join(f"{name} {column.shape}" for name, column in given.items() if column.ndim)
         raise InputError(f"the parameters' shapes do not match: {shapes}") from None
