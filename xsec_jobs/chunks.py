@@ -3,13 +3,19 @@
 A chunk appears whole or not at all, and its name fixes its content, so any number of processes can share a store.
 """
 
+import os
+import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from xsec_predict.support import storage
 from xsec_predict.support.arrays import Arrays
-from xsec_predict.support.errors import FormatError
+from xsec_predict.support.errors import FileError, FormatError
+
+_PATIENCE_SECONDS = 90.0
+"""NFS remembers for up to a minute that a file was not there."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,21 @@ class ChunkStore:
 
     def __contains__(self, digest: str) -> bool:
         return self.path(digest).is_file()
+
+    def await_chunk(self, digest: str) -> None:
+        """Wait for a chunk that is known to be finished, which another node may have written a moment ago."""
+        deadline, pause = time.monotonic() + _PATIENCE_SECONDS, 0.01
+        while digest not in self:
+            if time.monotonic() > deadline:
+                raise FileError(
+                    f"a worker finished the chunk {self.path(digest)}, but it is not there after "
+                    f"{_PATIENCE_SECONDS:g} s: every node must see this folder at the same path"
+                )
+            for folder in (self.folder, self.path(digest).parent):
+                with suppress(OSError):
+                    os.scandir(folder).close()  # opening a folder makes NFS ask its server again
+            time.sleep(pause)
+            pause = min(2 * pause, 2.0)
 
     def save(self, digest: str, arrays: Arrays) -> None:
         self.path(digest).parent.mkdir(parents=True, exist_ok=True)
@@ -46,6 +67,7 @@ class Results(Mapping[str, Arrays]):
     digests: Mapping[str, str]
 
     def __getitem__(self, key: str) -> Arrays:
+        self.store.await_chunk(self.digests[key])
         return self.store.load(self.digests[key])
 
     def __iter__(self) -> Iterator[str]:

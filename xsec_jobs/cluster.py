@@ -54,7 +54,7 @@ def _connect(stack: ExitStack, execution: Execution, count: int, logs: Path) -> 
     try:
         if execution.backend != "dask":
             target = stack.enter_context(batch_cluster(execution, logs))
-            batch = BatchJobs(target, execution, count)
+            batch = BatchJobs(target, execution, count, logs)
         elif target is None:
             local = dask.LocalCluster(
                 n_workers=min(execution.workers or cpu_count(), count),

@@ -26,6 +26,8 @@ from ..calculators.prospino.calculator import ProspinoCalculator
 from ..calculators.prospino.executable import find_executable
 from ..calculators.protocol import Calculator
 from ..config import ComputeSettings
+from ..pdfs.cached import SHIPPED
+from ..pdfs.sets import find_set
 from ..pdfs.variants import variant_indices
 from .attachments import attachments
 
@@ -43,10 +45,14 @@ _DEFAULTS = {"order": "nlo", "squarks": "mean"}
 
 
 def calculator_for(settings: ComputeSettings) -> Calculator:
-    """The calculator that the settings describe. Its paths are absolute, since workers may start elsewhere."""
+    """The calculator that the settings describe.
+
+    Its paths are absolute, since a worker may start in another folder and without this environment.
+    """
     if not _LOWEST_ENERGY <= settings.energy < np.inf:
         raise InputError(f"the energy is in GeV, and must be at least {_LOWEST_ENERGY:g}: got {settings.energy:g}")
-    pdf, *companions = (_absolute(name) for name in (settings.pdf, *settings.alphas_sets))
+    shipped = settings.calculator == "tables" and not settings.alphas_sets
+    pdf, *companions = (_located(name, shipped=shipped) for name in (settings.pdf, *settings.alphas_sets))
     options = _changed(settings.options)
     if settings.calculator == "prospino":
         executable = find_executable(settings.prospino)
@@ -232,7 +238,8 @@ def _check_fingerprint(calculator: Calculator, digest: str) -> None:
         raise CalculationError("the executable, tables or PDF set here differ from those that the run began with")
 
 
-def _absolute(pdf: str) -> str:
-    path = Path(pdf).expanduser()
-    is_set = path.is_file() or (path / f"{path.absolute().name}.info").is_file()
-    return str(path.absolute()) if is_set or len(path.parts) > 1 else pdf
+def _located(pdf: str, *, shipped: bool) -> str:
+    """The folder of a PDF set. With `shipped`, the name of one whose luminosities come with the package stays."""
+    if shipped and pdf in SHIPPED and not Path(pdf, f"{pdf}.info").is_file():
+        return pdf
+    return str(find_set(pdf).folder)

@@ -2,16 +2,17 @@
 
 import ipaddress
 import os
+import sys
 import threading
 
 import psutil
 import pytest
 from jobs.toy_plans import assemble, calls, is_gone, plan, values, wait_for
 
-from xsec_jobs.batch import batch_cluster
+from xsec_jobs.batch import BatchJobs, batch_cluster
 from xsec_jobs.runner import Execution, run_plan
 from xsec_pipelines.config import load_config
-from xsec_predict.support.errors import CalculationError, InputError
+from xsec_predict.support.errors import CalculationError, InputError, XsecWarning
 
 SQUARES = [0, 1, 4, 9, 16, 25]
 
@@ -89,6 +90,62 @@ def test_a_refused_job_is_an_error(tmp_path, commands):
     commands("sbatch", "echo no such partition >&2; exit 1")
     with pytest.raises(CalculationError, match="refused the job: no such partition"):
         run_plan(plan(tmp_path), assemble, tmp_path / "out", Execution("slurm", quiet=True))
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr("xsec_jobs.cluster._LOOK_SECONDS", 0)
+    monkeypatch.setattr("xsec_jobs.batch._QUEUE_SECONDS", 0)
+
+
+def test_a_job_whose_script_fails_is_tried_again_and_then_an_error(tmp_path, commands, impatient):
+    commands("sbatch", f'echo >> {tmp_path}/submitted; sh "$1" 2> {tmp_path}/out.work/logs/xsec-71.err; echo job 71')
+    commands("scancel", "")
+    commands("squeue", "echo the controller is down >&2; exit 1")
+    execution = Execution("slurm", retries=1, quiet=True, jobqueue={"python": "/no/such/python"})
+    with (
+        pytest.warns(XsecWarning, match="submitted again"),
+        pytest.raises(CalculationError, match=r"job 71 ended before its worker connected \(.*/no/such/python.*No job"),
+    ):
+        run_plan(plan(tmp_path), assemble, tmp_path / "out", execution)
+    assert (tmp_path / "submitted").read_text() == "\n\n"
+
+
+@pytest.mark.parametrize(
+    ("backend", "names", "submitted", "listed"),
+    [
+        ("slurm", "sbatch squeue scancel", "Submitted batch job 71", "  71"),
+        ("pbs", "qsub qstat qdel", "71.server", "Job ID  Username\\n71.server me Q"),
+        ("htcondor", "condor_submit condor_q condor_rm", "1 job(s) submitted to cluster 71.", "71"),
+    ],
+)
+def test_a_queued_job_is_awaited_until_it_leaves_the_queue(tmp_path, commands, backend, names, submitted, listed):
+    submit, query, cancel = names.split()
+    commands(submit, f"echo '{submitted}'")
+    commands(cancel, "")
+    execution = Execution(backend, retries=0)
+    with pytest.MonkeyPatch.context() as patch, batch_cluster(execution, tmp_path / "logs") as cluster:
+        patch.setattr("xsec_jobs.batch._QUEUE_SECONDS", -1)
+        jobs = BatchJobs(cluster, execution, 1, tmp_path / "logs")
+        for answer in ["echo 710", f"printf '{listed}'", f"printf '{listed}'", "exit 1", "exit 1", "echo 710"]:
+            commands(query, answer)
+            jobs.replace_lost()
+        with pytest.raises(CalculationError, match=r"job 71\S* ended before its worker connected"):
+            jobs.replace_lost()
+
+
+def test_a_run_goes_on_when_its_second_job_starts_a_worker(tmp_path, commands, impatient):
+    first, pid = tmp_path / "first", tmp_path / "pid"
+    start = f'cp "$1" {tmp_path}/job; setsid sh {tmp_path}/job > /dev/null 2>&1 & echo $! > {pid}'
+    commands("sbatch", f"if [ -e {first} ]; then {start}; echo job 2; else : > {first}; echo job 1; fi")
+    commands("squeue", "echo 2")
+    commands("scancel", f'[ "$1" = 1 ] || kill -KILL -$(cat {pid})')
+    prologue = [f"export PYTHONPATH={os.pathsep.join(filter(None, sys.path))}"]
+    jobqueue = {"job_script_prologue": prologue, "worker_extra_args": ["--no-nanny"], "local_directory": str(tmp_path)}
+    with pytest.warns(XsecWarning, match="job 1 ended before its worker connected. It is submitted again"):
+        run_plan(plan(tmp_path), assemble, tmp_path / "out", Execution("slurm", quiet=True, jobqueue=jobqueue))
+    assert values(tmp_path / "out") == SQUARES
+    wait_for(lambda: all(map(is_gone, calls(tmp_path, 1))))
 
 
 def test_a_path_that_a_job_script_would_run_is_refused(tmp_path, commands):
