@@ -1,5 +1,6 @@
 """The `run` command: every stage of a config, in one folder."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,13 @@ from xsec_jobs.lock import locked
 from xsec_jobs.plan import Plan
 from xsec_jobs.runner import Execution, run_plan
 from xsec_jobs.workfolder import write_record
+from xsec_predict.physics.parameters import widened
 from xsec_predict.support.arrays import Arrays
 from xsec_predict.support.atomic import PARTIAL_SUFFIX
-from xsec_predict.support.errors import FileError
+from xsec_predict.support.errors import FileError, XsecWarning
 from xsec_predict.support.revisions import stamp
 from xsec_predict.support.storage import file_digest
+from xsec_train.dataset import Points
 
 from ..config import Config
 from ..sampling.mix import draw
@@ -37,6 +40,9 @@ def run(config: Config, folder: Path, execution: Execution) -> None:
     _ = calculator.fingerprint, fit.estimate_seconds(config.fit, config.processes, len(training.table))
     if folder.exists() and not folder.is_dir():
         raise FileError(f"cannot write {folder}: it is not a folder")
+    if shared := shared_points(training, fresh):
+        message = f"{shared} validation points are training points too: take `grid` out of the mix of [validate]"
+        warnings.warn(message, XsecWarning, stacklevel=2)
 
     def write_report(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
         validate(folder / MODELS, folder / TEST_DATA, output)
@@ -59,3 +65,9 @@ def run(config: Config, folder: Path, execution: Execution) -> None:
         report = Plan("validate", {"files": inputs, **stamp("validate")}, [])
         run_plan(report, write_report, folder / REPORT, execution, as_folder=True)
         record(finished=True)
+
+
+def shared_points(training: Points, fresh: Points) -> int:
+    """How many validation points the models will have seen."""
+    seen = {row.tobytes() for row in widened(training.table)}
+    return sum(row.tobytes() in seen for row in widened(fresh.table))
