@@ -7,6 +7,7 @@ from typing import Any
 
 from xsec_predict.support.errors import InputError
 
+from .checks import check_set
 from .members import ALPHAS_STEP, M_Z, Density, Member, Rescaled, ShiftedCoupling
 from .sets import PdfSet, find_set
 
@@ -39,7 +40,11 @@ class PdfChoice:
             raise InputError("name two companion sets, one with a lower alpha_s and one with a higher")
         main = find_set(pdf)
         main.check_errors()
-        return cls(main, tuple(map(find_set, alphas_sets)))
+        check_set(main, range(main.size))
+        companions = tuple(map(find_set, alphas_sets))
+        for companion in companions:
+            check_set(companion, [0])
+        return cls(main, companions)
 
     @cached_property
     def description(self) -> dict[str, Any]:
@@ -69,7 +74,7 @@ class PdfChoice:
         if self.companions:
             varied = [Member(companion, 0) for companion in self.companions]
         elif self.main.has_alphas_members:
-            varied = [Member(self.main, self.main.size - back) for back in (2, 1)]
+            varied = [Member(self.main, number) for number in self.main.alphas_members]
         else:
             return ShiftedCoupling(central, ALPHAS_STEP if up else -ALPHAS_STEP)
         varied.sort(key=lambda member: member.alphas(M_Z))

@@ -152,7 +152,7 @@ def test_missing_and_unusable_sets_are_named(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="does not fit its ErrorType"):
         results(write_set(tmp_path, "odd", [1, 1], "hessian"))
     with pytest.raises(InputError, match="supported types"):
-        results(write_set(tmp_path, "other", [1, 1, 1], "replicas+mc"))
+        results(write_set(tmp_path, "other", [1, 1, 1], "bootstrap"))
 
 
 def test_luminosities_are_cached_and_a_damaged_copy_is_replaced(tmp_path, plain, monkeypatch):
