@@ -7,7 +7,7 @@ example: .venv/base  ## Print the cross-sections of the example spectrum
 	$(BIN)/xsec predict examples/spectrum.slha
 
 test: .venv/dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/dev
 	$(BIN)/ruff check .

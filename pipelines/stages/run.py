@@ -9,7 +9,7 @@ from xsec_jobs.lock import locked
 from xsec_jobs.plan import Plan
 from xsec_jobs.runner import Execution, run_plan
 from xsec_jobs.workfolder import write_record
-from xsec_predict.physics.parameters import widened
+from xsec_predict.physics.parameters import COLUMN, MIXINGS, widened
 from xsec_predict.support.arrays import Arrays
 from xsec_predict.support.atomic import PARTIAL_SUFFIX
 from xsec_predict.support.errors import FileError, XsecWarning
@@ -41,7 +41,9 @@ def run(config: Config, folder: Path, execution: Execution) -> None:
     if folder.exists() and not folder.is_dir():
         raise FileError(f"cannot write {folder}: it is not a folder")
     if shared := shared_points(training, fresh):
-        message = f"{shared} validation points are training points too: take `grid` out of the mix of [validate]"
+        message = (
+            f"{shared} validation points have the masses of training points: take `grid` out of the mix of [validate]"
+        )
         warnings.warn(message, XsecWarning, stacklevel=2)
 
     def write_report(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
@@ -68,6 +70,7 @@ def run(config: Config, folder: Path, execution: Execution) -> None:
 
 
 def shared_points(training: Points, fresh: Points) -> int:
-    """How many validation points the models will have seen."""
-    seen = {row.tobytes() for row in widened(training.table)}
-    return sum(row.tobytes() in seen for row in widened(fresh.table))
+    """How many validation points the models will have seen, but for the squark mixings, which a grid draws anew."""
+    columns = [column for name, column in COLUMN.items() if name not in MIXINGS]
+    seen = {row.tobytes() for row in widened(training.table)[:, columns]}
+    return sum(row.tobytes() in seen for row in widened(fresh.table)[:, columns])

@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from formats.described import check, described
 from jsonschema import Draft202012Validator
 
 import xsec_pipelines
@@ -34,19 +35,6 @@ EXPECTED = json.loads((V1 / "expected.json").read_text())
 """What the release that wrote the files read from them."""
 
 
-def described(path):
-    with h5py.File(path) as file:
-        arrays = {name: {"dtype": a.dtype.str, "shape": list(a.shape)} for name, a in storage.arrays_of(file).items()}
-        attributes = {"format_version": int(file.attrs["format_version"]), "metadata": storage.metadata_of(file)}
-        return {**file.attrs, **attributes, "arrays": arrays}
-
-
-def check(path):
-    document = described(path)
-    schema_validator(kind := document["format"].removeprefix("xsec.")).validate(document)
-    return kind
-
-
 def fixture_of(kind):
     return next(path for path in sorted(V1.rglob("*.h5")) if described(path)["format"] == f"xsec.{kind}")
 
@@ -59,6 +47,11 @@ def pipeline(*words):
 @pytest.mark.parametrize("path", sorted(SCHEMAS.glob("*.json")), ids=lambda path: path.name)
 def test_a_schema_is_valid(path):
     Draft202012Validator.check_schema(json.loads(path.read_text()))
+
+
+def test_each_version_of_each_kind_has_a_schema():
+    wanted = {f"{kind}-v{n + 1}.json" for kind in KINDS for n in range(storage.LATEST_VERSIONS.get(kind, 1))}
+    assert wanted <= {path.name for path in SCHEMAS.iterdir()}
 
 
 def test_old_and_shipped_files_fit_their_schemas():
@@ -130,10 +123,11 @@ def test_a_truncated_altered_newer_or_foreign_file_is_refused(tmp_path, kind):
 
     original, path = fixture_of(kind), tmp_path / "file.h5"
     assert storage.read(original, kind).arrays
+    newer = storage.LATEST_VERSIONS.get(kind, 1) + 1
     changes = [
         (alter_array, "does not match its digest"),
         (lambda file: file.attrs.modify("metadata", "{}"), "does not match its digest"),
-        (lambda file: file.attrs.modify("format_version", 3), "version 3.*upgrade"),
+        (lambda file: file.attrs.modify("format_version", newer), f"version {newer}.*upgrade"),
         (lambda file: file.attrs.modify("format", "other"), f"not a {kind} file"),
     ]
     for change, message in changes:

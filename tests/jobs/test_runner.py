@@ -13,7 +13,7 @@ from jobs.toy_plans import assemble, calls, plan, values, wait_for
 from threadpoolctl import threadpool_limits
 
 from xsec_jobs.chunks import ChunkStore
-from xsec_jobs.plan import Plan, Task
+from xsec_jobs.plan import SUPPLEMENT, Plan, Task
 from xsec_jobs.runner import Execution, run_plan
 from xsec_jobs.worker import Job, perform
 from xsec_pipelines.stages.status import status_lines
@@ -83,6 +83,37 @@ def test_a_file_that_is_not_ours_or_was_edited_is_kept(tmp_path, out):
     with pytest.raises(FileError, match="was changed"):
         run_plan(plan(tmp_path), assemble, out, ONE)
     assert out.read_text() == "edited"
+
+
+@pytest.mark.parametrize("delay", [0.2, None])
+def test_a_chunk_that_shows_late_is_awaited_and_one_that_never_shows_is_named(tmp_path, out, monkeypatch, delay):
+    def save_on_another_node(store, digest, arrays):
+        save(ChunkStore(tmp_path / "server"), digest, arrays)
+        if delay:
+            threading.Timer(delay, save, (store, digest, arrays)).start()
+
+    save = ChunkStore.save
+    monkeypatch.setattr(ChunkStore, "save", save_on_another_node)
+    if delay:
+        run_plan(plan(tmp_path, [3]), assemble, out, ONE)
+        assert (values(out), calls(tmp_path)) == ([9], [3])
+        return
+    monkeypatch.setattr("xsec_jobs.chunks._PATIENCE_SECONDS", 0.05)
+    with pytest.raises(FileError, match="every node must see this folder"):
+        run_plan(plan(tmp_path, [3]), assemble, out, ONE)
+
+
+def test_neither_a_new_version_nor_a_supplement_makes_an_output_stale(tmp_path, out):
+    def work(version, power=2, more=()):
+        base = plan(tmp_path)
+        return replace(base, settings={"power": power, "made": {"code_version": version}}, tasks=[*base.tasks, *more])
+
+    run_plan(work("3.0"), assemble, out, ONE)
+    written = out.read_bytes()
+    run_plan(work("3.1", more=[replace(plan(tmp_path, [7]).tasks[0], key=f"{SUPPLEMENT}n7")]), assemble, out, ONE)
+    assert (out.read_bytes(), calls(tmp_path)) == (written, list(range(6)))
+    with pytest.raises(FileError, match="other settings"):
+        run_plan(work("3.0", power=3), assemble, out, ONE)
 
 
 def test_a_folder_never_mixes_two_plans_and_keeps_the_users_files(tmp_path, out):

@@ -1,5 +1,7 @@
 """Reading configs, and the flags that override them."""
 
+from dataclasses import replace
+
 import click
 import pytest
 from click.testing import CliRunner
@@ -7,8 +9,9 @@ from click.testing import CliRunner
 from xsec_jobs.runner import Execution
 from xsec_pipelines.cli.options import execution_options
 from xsec_pipelines.config import Config, load_config, shipped_configs
-from xsec_pipelines.sampling.mix import shares
-from xsec_predict.support.errors import FileError, InputError
+from xsec_pipelines.sampling.mix import draw, shares
+from xsec_pipelines.stages.run import shared_points
+from xsec_predict.support.errors import FileError, InputError, XsecWarning
 
 VERSION = "format_version = 1\n"
 
@@ -60,6 +63,7 @@ def test_windows_files_are_read(tmp_path, encoding):
         (VERSION + "[compute]\nenergy = 13,000", "not valid TOML.*line 3"),
         (VERSION + "[validate]\nseed = 0", "validate on the training points"),
         (VERSION + "processes = ['gq']", "unknown process 'gq'"),
+        (VERSION + "[compute]\norder = 'nll'\nsquarks = 'mean'", "needs the `produced` scheme"),
         ("format_version = 2\nnew = 1", "upgrade"),
         ("[sample]", "format_version = 1"),
     ],
@@ -67,6 +71,25 @@ def test_windows_files_are_read(tmp_path, encoding):
 def test_a_wrong_config_is_refused_with_its_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=f"c.toml.*{message}"):
         load(tmp_path, text)
+
+
+def test_a_name_that_ends_in_toml_never_hides_which_config_is_used(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shipped = load_config("quickstart")
+    with pytest.warns(XsecWarning, match=r"no file quickstart.toml here, so the shipped config quickstart is used: /"):
+        assert load_config("quickstart.toml") == shipped
+    (tmp_path / "quickstart.toml").write_text(VERSION)
+    assert load_config("quickstart.toml") == Config()
+    assert f"{tmp_path / 'quickstart.toml'} is used" in capsys.readouterr().err
+    with pytest.raises(FileError, match="no config file"):
+        load_config("elsewhere/13tev.toml")
+
+
+def test_the_papers_config_validates_on_no_training_point():
+    config = load_config("paper")
+    training = draw(config.sample)
+    assert shared_points(training, draw(config.validate)) == 0
+    assert shared_points(training, draw(replace(config.validate, mix=config.sample.mix))) == 2000
 
 
 def test_an_unknown_name_lists_the_shipped_ones():

@@ -1,5 +1,6 @@
 """`compute --calculator prospino` with a stand-in executable: its tasks, hangs and signals."""
 
+import pickle
 import signal
 import subprocess
 import sys
@@ -64,6 +65,19 @@ def test_there_is_a_task_for_each_point_run_and_variant_and_it_notices_a_rebuilt
     Path("prospino").write_text(Path("prospino").read_text() + "# rebuilt\n")
     with pytest.raises(CalculationError, match="differ from those that the run began with"):
         tasks[1].run()
+
+
+def test_a_worker_needs_neither_this_folder_nor_this_search_path(tmp_path, monkeypatch):
+    Path("sets").mkdir()
+    write_set(tmp_path / "sets", "far", [1], "replicas")
+    monkeypatch.setenv("LHAPDF_DATA_PATH", "sets")
+    calculator = compute.calculator_for(ComputeSettings(pdf="far", calculator="prospino", prospino=Path("prospino")))
+    task = pickle.dumps(compute.plan(calculator, read_points([Path("p.csv")]), PROCESSES).tasks[1])
+    assert compute.calculator_for(ComputeSettings(pdf="far")).pdf == str(tmp_path / "sets" / "far")
+    monkeypatch.delenv("LHAPDF_DATA_PATH")
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).run()['nlo_fb'].item())"
+    done = subprocess.run([sys.executable, "-c", script], input=task, cwd="sets/far", capture_output=True, check=True)
+    assert float(done.stdout) == 1e6
 
 
 def test_a_hanging_prospino_is_ended_and_reported_with_its_point(pipeline):
