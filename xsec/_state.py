@@ -1,9 +1,13 @@
 """All the global state of the project."""
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from xsec_predict.files.spectrum import Spectrum
+from xsec_predict.physics.citations import bibtex
+from xsec_predict.physics.parameters import ELECTROWEAK_PARAMETERS
 from xsec_predict.physics.processes import Process
 from xsec_predict.physics.provenance import Provenance
 from xsec_predict.predictor import Predictor
@@ -26,12 +30,28 @@ class State:
     predictor: Predictor | None = None
     processes: list[Process] = field(default_factory=list)
     values: dict[str, float] = field(default_factory=dict)
-    """The parameters that are set."""
+    """The parameters of xsec 1.0 that are set. Each change makes a new dict, so identity tells an old one."""
+    electroweak: dict[str, float] = field(default_factory=dict)
+    """The electroweak parameters as the predictor takes them, for GAMBIT. They change only together with `values`."""
+    spectrum: Spectrum | None = None
+    """The last one imported."""
     evaluations: deque[tuple[Result, Provenance]] = field(default_factory=lambda: deque(maxlen=REMEMBERED))
     cited_processes: set[Process] = field(default_factory=set)
     cited_pdfs: set[str] = field(default_factory=set)
     cited_slha: bool = False
     banner_shown: bool = False
+
+    def update(self, changes: Mapping[str, float | None]) -> None:
+        """Set parameters, and unset those that are None."""
+        electroweak = {name: value for name, value in changes.items() if name in ELECTROWEAK_PARAMETERS}
+        self.values, self.electroweak = (
+            {name: value for name, value in {**old, **new}.items() if value is not None}
+            for old, new in ((self.values, changes), (self.electroweak, electroweak))
+        )
+
+    def references(self) -> str:
+        """BibTeX for all that was used so far."""
+        return bibtex(self.cited_processes, self.cited_pdfs, slha=self.cited_slha)
 
 
 STATE = State()

@@ -16,6 +16,7 @@ from xsec_predict.support.arrays import Floats
 from xsec_predict.support.errors import InputError, XsecWarning
 
 from ._state import STATE
+from .utils import check_verbosity, print_result
 
 
 def eval_xsection(verbose: int = 2, check_consistency: bool = True) -> Floats:
@@ -25,20 +26,15 @@ def eval_xsection(verbose: int = 2, check_consistency: bool = True) -> Floats:
     for each process (1) or a full report (2). A point out of range is a ValueError; with `check_consistency` off
     it gives NaN and a warning.
     """
-    if verbose not in (0, 1, 2):
-        raise InputError(f"verbose must be 0, 1 or 2, not {verbose!r}")
+    check_verbosity(verbose)
     predictor = _loaded()
+    if STATE.spectrum is not None:
+        STATE.spectrum.warn_for(STATE.energy)
     result = classic.evaluate(predictor, STATE.values, STATE.processes, check=check_consistency)
     STATE.evaluations.append((result, predictor.provenance))
     STATE.cited_pdfs.add(predictor.provenance.pdf)
     rows = classic.nine_rows(result)
-    if verbose == 1:
-        print(classic.short_report(STATE.processes, rows), flush=True)
-    elif verbose == 2:
-        if not STATE.banner_shown:
-            print(classic.BANNER)
-            STATE.banner_shown = True
-        print(classic.full_report(STATE.processes, rows, STATE.values), flush=True)
+    print_result(rows, STATE.processes, verbose)
     return rows
 
 
@@ -49,7 +45,7 @@ def write_slha(filename: PathLike, results: ArrayLike) -> None:
     if rows.shape != (9, len(STATE.processes)):
         raise InputError(f"results has shape {rows.shape}, but the loaded processes need (9, {len(STATE.processes)})")
     result, provenance = _origin(rows) or (_assumed(rows), predictor.provenance)
-    xsection.write_slha(filename, replace(result, nlo_fb=rows[:1]), provenance, variations=True)
+    xsection.write_slha(classic.expand_name(filename), replace(result, nlo_fb=rows[:1]), provenance, variations=True)
 
 
 def _loaded() -> Predictor:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from xsec_predict.classic import conventions as classic
-from xsec_predict.physics.processes import PROCESSES, Process, canonical
+from xsec_predict.physics.processes import PROCESSES, Process
 from xsec_predict.support.errors import UnknownProcessError
 
 from ._state import STATE
@@ -19,7 +19,7 @@ def list_all_xsec_processes() -> None:
 
 def get_features(pid1: int, pid2: int) -> list[str]:
     """The names of a process's parameters, in the order that `xsec ENERGY PID1 PID2 -p` takes them."""
-    return list(classic.features(canonical(pid1, pid2)))
+    return list(classic.features(classic.strong_process(pid1, pid2)))
 
 
 def get_unique_features(process_list: Iterable[Sequence[int]]) -> list[str]:

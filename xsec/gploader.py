@@ -9,9 +9,8 @@ from pathlib import Path
 from xsec_predict.classic import conventions as classic
 from xsec_predict.files.text import PathLike
 from xsec_predict.models.library import shipped_energies
-from xsec_predict.physics.citations import bibtex
 from xsec_predict.physics.particles import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS
-from xsec_predict.physics.processes import Process, canonical
+from xsec_predict.physics.processes import Process
 from xsec_predict.predictor import Predictor
 from xsec_predict.support.errors import FileError, InputError, XsecError, XsecWarning
 
@@ -93,8 +92,8 @@ def unload_processes(process_list: Iterable[Sequence[int]] | None = None) -> Non
     pairs = [] if process_list is None else list(process_list)
     kept = list(STATE.processes) if pairs else []
     for pair in pairs:
-        if _is_pair(pair) and canonical(*pair) in kept:
-            kept.remove(canonical(*pair))
+        if _is_pair(pair) and classic.strong_process(*pair) in kept:
+            kept.remove(classic.strong_process(*pair))
         else:
             warnings.warn(f"{pair!r} is not a loaded process", XsecWarning, stacklevel=2)
     STATE.processes = kept
@@ -111,7 +110,7 @@ def finalise() -> None:
         with suppress(OSError):
             STATE.scratch.rmdir()
         STATE.scratch = None
-    print(classic.save_references(bibtex(STATE.cited_processes, STATE.cited_pdfs, slha=STATE.cited_slha)))
+    print(classic.save_references(STATE.references()))
 
 
 def _folder() -> Path | None:
@@ -140,4 +139,4 @@ def _checked(pair: Sequence[int]) -> Process:
         raise InputError(f"{tuple(pair)} has a code that is not a squark's, the gluino's or an electroweakino's")
     if _NEVER_RELEASED.issuperset(pair):
         raise FileError(f"there are no models for neutralino pairs such as {tuple(pair)}")
-    return canonical(*pair)
+    return classic.strong_process(*pair)

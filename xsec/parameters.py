@@ -2,25 +2,28 @@
 
 import io
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from difflib import get_close_matches
 from itertools import product
 from typing import overload
 
 import pyslha
 
-from xsec_predict.classic.conventions import UnsetParameterError, spectrum_values
+from xsec_predict.classic.conventions import UnsetParameterError, expand_name, spectrum_values
 from xsec_predict.files.slha import Blocks
 from xsec_predict.files.spectrum import announce, spectrum_of
 from xsec_predict.files.text import BOM, PathLike, open_text
-from xsec_predict.physics.parameters import GLUINO_MASS, LIGHT_MASSES, MASSES, MIXINGS
-from xsec_predict.physics.particles import THIRD_SQUARKS
+from xsec_predict.physics.parameters import ELECTROWEAK_PARAMETERS, GLUINO_MASS, LIGHT_MASSES, MASSES, MIXINGS
+from xsec_predict.physics.particles import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS
 from xsec_predict.support.errors import InputError, XsecWarning
 
 from ._state import STATE
 from .gploader import set_energy
 
+GLUINO_ID = GLUINO
+SQUARK_IDS = sorted((*LIGHT_SQUARKS, *THIRD_SQUARKS))
 ALL_GEN3_IDS = [sign * pid for sign in (1, -1) for pid in sorted(THIRD_SQUARKS)]
+MEAN_INDEX = list(LIGHT_MASSES)
 
 _INO_MASSES = {f"m{pid}": ("MASS", (pid,)) for pid in (1000022, 1000023, 1000025, 1000035, 1000024, 1000037)}
 _INO_MIXINGS = {
@@ -46,6 +49,48 @@ class _SpectrumError(InputError, KeyError, pyslha.ParseError):  # type: ignore[m
     __str__ = _NameError.__str__
 
 
+class _Parameters(MutableMapping[str, float | None]):
+    """The 46 parameters as they are now, with None for those that are unset. Writing to it sets them."""
+
+    def __getitem__(self, name: str) -> float | None:
+        if name not in _NAMES:
+            raise KeyError(name)
+        return STATE.values.get(name)
+
+    def __setitem__(self, name: str, value: float | None) -> None:
+        if value is None:
+            del self[name]
+        else:
+            set_parameter(name, value)
+
+    def __delitem__(self, name: str) -> None:
+        clear_parameter(_known(name))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
+
+    def __repr__(self) -> str:
+        return repr(self.copy())
+
+    def clear(self) -> None:
+        clear_parameters()
+
+    def copy(self) -> dict[str, float | None]:
+        return dict(self)
+
+    __copy__ = copy
+
+    def __deepcopy__(self, memo: object) -> dict[str, float | None]:
+        return self.copy()
+
+
+PARAMS = _Parameters()
+PARAM_NAMES = list(_NAMES)
+
+
 def set_parameter(name: str, value: float) -> None:
     """Set one parameter, or `energy`. `mean` does not follow a single squark's mass."""
     set_parameters({name: value})
@@ -56,7 +101,8 @@ def set_parameters(params_in: Mapping[str, float]) -> None:
     values = {_known(name): _number(name, value) for name, value in params_in.items()}
     if _ENERGY in values:
         set_energy(values.pop(_ENERGY))
-    STATE.values.update(values)
+    if values:
+        STATE.update(values)
 
 
 def set_gluino_mass(mass: float) -> None:
@@ -78,7 +124,7 @@ def calc_mean_squark_mass() -> None:
     """Set `mean` to the average of the eight light squark masses."""
     if unset := [name for name in LIGHT_MASSES if name not in STATE.values]:
         raise UnsetParameterError(f"mean needs these masses too: {', '.join(unset)}")
-    STATE.values["mean"] = sum(STATE.values[name] for name in LIGHT_MASSES) / len(LIGHT_MASSES)
+    STATE.update({"mean": sum(STATE.values[name] for name in LIGHT_MASSES) / len(LIGHT_MASSES)})
 
 
 def get_parameter(name: str) -> float | None:
@@ -104,16 +150,19 @@ def clear_parameter(name: str) -> None:
 
 def clear_parameters(name_list: Iterable[str] = _NAMES) -> None:
     """Unset some parameters, or all. The energy is kept, and an unknown name gets a warning."""
+    if name_list is _NAMES:
+        STATE.values, STATE.electroweak, STATE.spectrum = {}, {}, None
+        return
     for name in name_list:
         try:
-            STATE.values.pop(_known(name), None)
+            STATE.update({_known(name): None})
         except _NameError as error:
             warnings.warn(str(error), XsecWarning, stacklevel=2)
 
 
 def import_slha(filepath: PathLike) -> None:
     """Replace all parameters by those of a spectrum file. An absent squark or gluino gets an infinite mass."""
-    with open_text(filepath) as file:
+    with open_text(expand_name(filepath)) as file:
         _import(file, file.name)
 
 
@@ -125,13 +174,15 @@ def import_slha_string(slha_string: str) -> None:
 def _import(lines: Iterable[str], name: str) -> None:
     try:
         blocks = Blocks(lines, name)
-        values = spectrum_values(announce(spectrum_of(blocks)))
+        spectrum = announce(spectrum_of(blocks))
     except InputError as error:
         raise _SpectrumError(str(error)) from None
+    values = spectrum_values(spectrum)
     for parameter, (block, key) in _ELECTROWEAK.items():
         if (value := blocks.optional(block, *key)) is not None:
             values[parameter] = value
-    STATE.values, STATE.cited_slha = values, True
+    STATE.values, STATE.spectrum, STATE.cited_slha = values, spectrum, True
+    STATE.electroweak = {name: spectrum[name] for name in ELECTROWEAK_PARAMETERS}
 
 
 def _known(name: str) -> str:

@@ -1,6 +1,6 @@
-"""The 24 functions of xsec 1.0, and the GAMBIT adapter."""
+"""The 24 functions of xsec 1.0, and the modules that scripts reach into."""
 
-import math
+import copy
 import re
 import subprocess
 import sys
@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pyslha
 import pytest
+from click.testing import CliRunner
 from predict.files.spectra import SHARED, SLHA1, VALUES, block, save
 
 import xsec
-from xsec import gambit
+from xsec_predict.cli import main
 from xsec_predict.predictor import Predictor, shipped_directory
 from xsec_predict.support.errors import XsecWarning
 
@@ -264,20 +265,67 @@ def test_finalise(capsys):
     assert xsec.eval_xsection(0)[0, 0] > 0
 
 
-def test_gambit():
-    gambit.set_parameters({"energy": 13000})
-    gambit.import_slha_string(SLHA1)
-    for pair in (GG, STOPS[::-1]):
-        found = gambit.get_xsection(pair)
-        assert found["central"] == pytest.approx(Predictor.load().predict(VALUES, [pair]).nlo_fb[0, 0])
-        for side in ("down", "up"):
-            errors = [found[f"{name}{side}_rel"] for name in ("reg", "scale", "pdf", "alphas")]
-            assert found[f"tot_err_{side}"] == pytest.approx(found["central"] * math.hypot(*errors))
-    for pair in ((1000011, -1000011), (1000022, 1000023), (1000006, 1000021)):
-        assert gambit.get_xsection(pair) == dict.fromkeys(found, 0)
-    gambit.set_parameters({"m1000021": 5000})
-    with pytest.warns(XsecWarning, match="out_of_range"):
-        assert math.isnan(gambit.get_xsection(GG)["central"])
+def test_home_and_variables_in_paths(tmp_path, monkeypatch):
+    (tmp_path / "home").mkdir()
+    save(tmp_path / "home", SLHA1, "point.slha")
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("SCAN", "home")
+    start(GG)
+    for name in ("~/point.slha", "$SCAN/point.slha", Path("${SCAN}/point.slha")):
+        xsec.clear_parameters()
+        xsec.import_slha(name)
+        assert xsec.get_parameter("m1000021") == VALUES["m1000021"]
+    rows = xsec.eval_xsection(verbose=0)
+    xsec.write_slha("~/a.slha", rows)
+    xsec.write_slha("$SCAN/b.slha", rows)
+    done = CliRunner().invoke(main, ["13000", "1000021", "1000021", "-r", "$SCAN/point.slha", "-w", "~/c.slha"])
+    assert done.exit_code == 0, done.output
+    for name in "abc":
+        assert written(f"home/{name}.slha", GG)[0].value * 1000 == pytest.approx(rows[0, 0], rel=1e-4)
+
+
+def test_params_is_live_in_both_directions():
+    params = xsec.parameters.PARAMS
+    assert params == dict.fromkeys(xsec.parameters.PARAM_NAMES)
+    start(GG)
+    before, saved = xsec.eval_xsection(verbose=0)[0, 0], copy.deepcopy(params)
+    assert params["m1000021"] == VALUES["m1000021"]
+    params["m1000021"] += 100
+    assert xsec.eval_xsection(verbose=0)[0, 0] < before
+    params.update(saved)
+    assert xsec.eval_xsection(verbose=0)[0, 0] == before
+    params["mean"] = None
+    assert xsec.get_parameter("mean") is None
+    with pytest.raises(KeyError, match="nearest name is 'm1000021'"):
+        params["m100021"] = 500
+    params.clear()
+    assert set(params.values()) == {None}
+
+
+def test_utils_print_what_evaluation_and_finalise_do(capsys):
+    start(GG, STOPS)
+    xsec.eval_xsection()
+    capsys.readouterr()
+    for verbose in (0, 1, 2):
+        rows = xsec.eval_xsection(verbose)
+        expected = capsys.readouterr().out
+        xsec.utils.print_result(rows, xsec.get_processes(), verbose)
+        assert capsys.readouterr().out == expected
+    with pytest.raises(ValueError, match="shape"):
+        xsec.utils.print_result(rows, [GG])
+    xsec.utils.print_references()
+    printed = capsys.readouterr().out
+    xsec.finalise()
+    assert printed.strip() == Path("xsec.bib").read_text().strip()
+    assert xsec.utils.list_all_xsec_processes is xsec.list_all_xsec_processes
+
+
+@pytest.mark.parametrize("pair", [(-1000024, 1000024), (1000023, 1000024)])
+def test_electroweak_pairs_are_not_among_the_processes(pair):
+    start(GG)
+    for call in (lambda: xsec.load_processes([pair]), lambda: xsec.get_features(*pair)):
+        with pytest.raises(KeyError, match="no cross-section"):
+            call()
 
 
 @pytest.mark.skipif(not (SHARED / "paper.tex").exists(), reason="the paper in ../shared is absent")

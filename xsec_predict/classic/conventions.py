@@ -7,7 +7,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
-from math import isnan
+from math import isnan, nan
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +16,13 @@ from ..files.spectrum import Spectrum
 from ..files.text import PathLike
 from ..physics.parameters import GLUINO_MASS, LIGHT_MASSES, MIXINGS, STRONG_PARAMETERS, mass_name, mixing_name
 from ..physics.particles import flavour, partner, state
-from ..physics.processes import PROCESSES, Process, family, inputs, process_name
+from ..physics.processes import PROCESSES, Process, canonical, family, inputs, process_name
 from ..physics.ranges import Status
 from ..predictor import Predictor
 from ..result import Result
 from ..support.arrays import Floats
 from ..support.atomic import atomic_path
-from ..support.errors import FileError, InputError, XsecWarning
+from ..support.errors import FileError, InputError, UnknownProcessError, XsecWarning
 
 DEFAULT_FOLDER = "gprocs"
 ROWS = (
@@ -53,9 +53,24 @@ def features(process: Process) -> tuple[str, ...]:
     return inputs(process)
 
 
+def strong_process(pid1: int, pid2: int) -> Process:
+    """The canonical form of a pair that is among the 85 results of xsec 1.0."""
+    if (process := canonical(pid1, pid2)) not in PROCESSES:
+        raise UnknownProcessError(
+            f"the interface of xsec 1.0 has no cross-section for the pair ({pid1}, {pid2}); "
+            "`xsec predict` and `xsec_predict.Predictor` have"
+        )
+    return process
+
+
+def expand_name(path: PathLike) -> str:
+    """A path with `~` and `$VAR` expanded."""
+    return os.path.expanduser(os.path.expandvars(path))  # noqa: PTH111 (leaves an unknown user be)
+
+
 def expand(path: PathLike) -> Path:
-    """An absolute path, with `~` and `$VAR` expanded."""
-    return Path(os.path.expanduser(os.path.expandvars(path))).absolute()  # noqa: PTH111 (leaves an unknown user be)
+    """The same, made absolute."""
+    return Path(expand_name(path)).absolute()
 
 
 def find_folder(data_dir: PathLike) -> Path | None:
@@ -150,8 +165,9 @@ def short_report(processes: Sequence[Process], rows: Floats) -> str:
 def full_report(processes: Sequence[Process], rows: Floats, values: Mapping[str, float]) -> str:
     """What `verbose=2` prints after the banner."""
     lines = ["* Requested processes, in order:", "   " + "  ".join(map(str, processes)), "* Input features:"]
+    shown = {**dict.fromkeys(MIXINGS, 1.0), **values}
     for process in processes:
-        items = [f"{name} = {round(values.get(name, 1.0), 4)}" for name in features(process)]  # 1.0: no mixing
+        items = [f"{name} = {round(shown.get(name, nan), 4)}" for name in features(process)]
         triples = (", ".join(items[start : start + 3]) for start in range(0, len(items), 3))
         lines += [f"   {process} :", "      [" + ",\n       ".join(triples) + "]"]
     for name, row in zip((f"{ROWS[0]} (fb)", *ROWS[1:]), rows, strict=True):

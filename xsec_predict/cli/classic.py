@@ -11,7 +11,7 @@ from ..files.spectrum import read_spectrum
 from ..files.xsection import write_slha
 from ..physics.citations import bibtex
 from ..physics.parameters import MIXINGS, as_table
-from ..physics.processes import Process, canonical, process_name
+from ..physics.processes import Process, process_name
 from .guard import Command
 
 
@@ -47,7 +47,7 @@ def classic(words: Sequence[str]) -> None:
     """Evaluate one process, print the full report and write xsec.bib."""
     parser = _parser()
     args = parser.parse_args(words)
-    process = canonical(args.pid1, args.pid2)
+    process = conventions.strong_process(args.pid1, args.pid2)
     names = conventions.features(process)
     if args.show_input:
         click.echo(_input_help(args, process))
@@ -62,12 +62,14 @@ def classic(words: Sequence[str]) -> None:
         values = dict(zip(names, args.parameters, strict=True))
         as_table(values)  # a wrong mean is reported here, with no advice meant for scripts
     else:
-        values = conventions.spectrum_values(read_spectrum(args.slha_input))
+        spectrum = read_spectrum(conventions.expand_name(args.slha_input))
+        spectrum.warn_for(args.energy, [process])
+        values = conventions.spectrum_values(spectrum)
     result = conventions.evaluate(predictor, values, [process])
     click.echo(conventions.BANNER)
     click.echo(conventions.full_report([process], conventions.nine_rows(result), values))
     if args.slha_output is not None:
-        write_slha(args.slha_output, result, predictor.provenance, variations=True)
+        write_slha(conventions.expand_name(args.slha_output), result, predictor.provenance, variations=True)
     click.echo(conventions.save_references(bibtex([process], [predictor.provenance.pdf], slha=not args.parameters)))
 
 
