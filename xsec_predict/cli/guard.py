@@ -1,5 +1,6 @@
 """How every command reports trouble: one line on stderr, an honest exit status and no traceback."""
 
+import io
 import os
 import sys
 import warnings
@@ -9,7 +10,7 @@ from typing import Any
 
 import click
 
-from ..support.errors import XsecError, XsecWarning
+from ..support.errors import FileError, XsecError, XsecWarning
 
 INTERRUPTED = 130
 BROKEN_PIPE = 141
@@ -18,6 +19,10 @@ BROKEN_PIPE = 141
 
 class Command(click.Command):
     """A command that prints a user's error as `error: ...` with status 1, and an XsecWarning as `warning: ...`."""
+
+    def main(self, *args: Any, **more: Any) -> Any:
+        _fill_closed_streams()
+        return super().main(*args, **more)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -52,6 +57,25 @@ def describe(error: BaseException) -> str:
 def report(error: BaseException) -> None:
     """Print an error on stderr."""
     click.echo(f"error: {describe(error)}", err=True)
+
+
+def require_stdout() -> None:
+    """Refuse to go on if results that are meant for standard output would be lost."""
+    if isinstance(sys.stdout, _Closed):
+        raise FileError("standard output is closed, so the results have nowhere to go")
+
+
+class _Closed(io.TextIOWrapper):
+    """Stands in for a standard stream that the shell closed, as with `>&-`."""
+
+
+def _fill_closed_streams() -> None:
+    """Python leaves such a stream as None, and would give its descriptor to the next file that is opened."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, _Closed(io.FileIO(descriptor, mode, closefd=False), "utf-8", "backslashreplace"))
 
 
 def _flush_output() -> None:

@@ -1,17 +1,21 @@
 """Numbers as spreadsheets write them: with a decimal point or comma, and perhaps with grouped thousands."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from math import nan
+from itertools import islice
+from math import isclose, nan
 
 import numpy as np
 
 from ..support.arrays import Floats
 
+_VOTES = 200
 _NOT_GIVEN = {"", "na", "n/a", "null", "none"}
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:e\+?\d\d?)?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'\u2019\s])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
 
 
@@ -22,17 +26,24 @@ class Numbers:
         self._mark: str | None = None
         self._usual = "." if delimiter == "," else None
 
-    def learn(self, cells: Iterable[str]) -> None:
-        """Take the decimal mark from the first cell that leaves no doubt, unless it is known."""
-        if self._mark is None:
-            self._mark = next(filter(None, map(_decimal_mark, cells)), None)
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if it is known or goes without saying."""
+        return self._mark or self._usual
 
-    def table(self, cells: Sequence[str], width: int) -> Floats | None:
-        """The cells of all rows at once, or None if some cell is not a plain number."""
+    def learn(self, cells: Iterable[str]) -> None:
+        """Take the decimal mark from the majority of the first cells that leave no doubt, unless it is known."""
+        if self._mark is None:
+            marks = (_decimal_mark(cell) for cell in cells if "." in cell or "," in cell)
+            votes = Counter(islice(filter(None, marks), _VOTES))
+            self._mark = max(votes, key=votes.__getitem__, default=None)
+
+    def values(self, cells: Sequence[str]) -> Floats | None:
+        """Many cells at once, or None if some cell is not a plain number."""
         text = "\0".join(cells)
         if "." in text or "," in text:
             self.learn(cells)
-        mark = self._mark or self._usual
+        mark = self.mark
         if "_" in text or any(other in text for other in _OTHER if other != mark):
             return None
         try:
@@ -41,14 +52,14 @@ class Numbers:
             ]
         except ValueError:
             return None
-        return np.array(values).reshape(-1, width)
+        return np.array(values)
 
     def value(self, cell: str) -> float:
         """One number, or NaN for a blank. A ValueError says what is wrong with the cell."""
         text = cell.strip().replace("\u2212", "-")
         if text.lower() in _NOT_GIVEN:
             return nan
-        mark, own = self._mark or self._usual, _decimal_mark(text)
+        mark, own = self.mark, _decimal_mark(text)
         if _EITHER.fullmatch(text):
             if mark is None or mark not in text:
                 raise ValueError(
@@ -62,6 +73,15 @@ class Numbers:
         if (number := _plain(text)) is None:
             raise ValueError("is not a number")
         return number
+
+
+def may_mean(cell: str, energy: float) -> bool:
+    """Whether a cell is blank, or gives this energy in GeV or TeV."""
+    text = "".join(cell.split()).replace("'", "").lower()
+    if not (match := _LEADING_NUMBER.search(text)):
+        return text in {*_NOT_GIVEN, "nan", "-"}
+    value = float(match[0].replace(",", "."))
+    return any(isclose(value * unit, energy, rel_tol=1e-4) for unit in (1, 1000))
 
 
 def _decimal_mark(cell: str) -> str | None:

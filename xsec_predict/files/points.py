@@ -1,18 +1,22 @@
 """The points in a user's file, whether it is a CSV or a spectrum. The kind is told from the content."""
 
 import re
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from math import isnan
 from pathlib import Path
 
-from ..physics.parameters import as_table
+from ..physics.parameters import COLUMN, as_table
 from ..support.arrays import Floats
 from ..support.errors import InputError
-from .sheet import HEADER_LINES, Sheet, find_header
-from .slha import HEADER, LHE_TAG, Blocks
+from .header import HEADER_LINES, Header, find_header
+from .lhe import LHE_TAG
+from .reading import Reading as Reading
+from .sheet import Sheet
+from .slha import HEADER, Blocks
 from .spectrum import Spectrum, announce, spectrum_of
-from .text import PathLike, legible, open_text
+from .text import PathLike, TextFile, legible, open_text
 
 CHUNK_ROWS = 4096
 
@@ -33,35 +37,75 @@ class Chunk:
     """How many bytes of the file have been read."""
     first: bool = True
     """Whether these are the file's first points."""
+    kept: Mapping[str, list[str]] = field(default_factory=dict)
+    """The cells of the columns that were asked for."""
+    header: Header | None = None
+    """That of a CSV."""
 
 
-def iter_points(path: PathLike, chunk_rows: int = CHUNK_ROWS) -> Iterator[tuple[list[str], Floats]]:
+def iter_points(
+    path: PathLike, chunk_rows: int = CHUNK_ROWS, reading: Reading | None = None
+) -> Iterator[tuple[list[str], Floats]]:
     """Names and tables of points, from a CSV in bounded memory. A spectrum is one point, named after its file."""
-    return ((chunk.names, chunk.table) for chunk in iter_chunks(path, chunk_rows))
+    return ((chunk.names, chunk.table) for chunk in iter_chunks(path, chunk_rows, reading))
 
 
-def iter_chunks(path: PathLike, chunk_rows: int = CHUNK_ROWS) -> Generator[Chunk, None, None]:
+def iter_chunks(
+    path: PathLike, chunk_rows: int = CHUNK_ROWS, reading: Reading | None = None
+) -> Generator[Chunk, None, None]:
     """`iter_points`, with what else is known of the file."""
+    reading = reading or Reading()
     with open_text(path) as file:
-        rest = iter(file)
-        head = list(islice(rest, HEADER_LINES))
-        lines = chain(head, rest)
-        if len(head) < HEADER_LINES and not "".join(head).strip():
-            raise InputError(f"{file.name}: the file is empty")
-        named_csv = bool(_CSV_NAME.fullmatch(file.name))
-        like_spectrum = any(HEADER.match(line) or LHE_TAG.match(line) for line in head)
-        header = find_header(head) if named_csv or not like_spectrum else None
-        if header:
-            for index, (names, table) in enumerate(Sheet(lines, header, file.name).chunks(chunk_rows)):
-                yield Chunk(names, table, None, file.position, first=index == 0)
-        elif not like_spectrum and (named_csv or not all(map(_is_comment, head))):
-            raise InputError(
-                f"{file.name}: neither a spectrum nor a CSV of points: its first {HEADER_LINES} lines have "
-                "no SLHA block, and no header with parameter names such as m1000021"
-            )
+        if header := _csv_header(file):
+            first = True
+            for names, table, kept in Sheet(file, header, reading).batches():
+                for start in range(0, len(names), chunk_rows):
+                    rows = slice(start, start + chunk_rows)
+                    cells = {heading: column[rows] for heading, column in kept.items()}
+                    yield Chunk(names[rows], table[rows], None, file.position, first, cells, header)
+                    first = False
         else:
-            spectrum = announce(spectrum_of(Blocks(lines, file.name)))
-            yield Chunk([legible(Path(file.name).name)], as_table(spectrum), spectrum, file.position)
+            spectrum = announce(spectrum_of(Blocks(file, file.name)))
+            kept = {heading: [_value_of(spectrum, heading)] for heading in reading.keep}
+            yield Chunk([legible(Path(file.name).name)], as_table(spectrum), spectrum, file.position, kept=kept)
+
+
+def starts_a_spectrum(line: str) -> bool:
+    """Whether a line opens a section of SLHA or an LHE file."""
+    return bool(HEADER.match(line) or LHE_TAG.match(line))
+
+
+def _csv_header(file: TextFile) -> Header | None:
+    """The header of a CSV, or None for what may be a spectrum."""
+    head = file.peek(HEADER_LINES)
+    named_csv = bool(_CSV_NAME.fullmatch(file.name))
+    like_spectrum = any(map(starts_a_spectrum, head))
+    header = find_header(head)
+    if header and (named_csv or not like_spectrum or _leads(header, head)):
+        return header
+    if like_spectrum or (not named_csv and len(head) == HEADER_LINES and all(map(_is_comment, head))):
+        return None
+    if not "".join(islice(file, len(head) + 1)).strip() and len(head) < HEADER_LINES:  # this names a damaged line
+        raise InputError(f"{file.name}: the file is empty")
+    raise InputError(
+        f"{file.name}: neither a spectrum nor a CSV of points: its first {HEADER_LINES} lines have "
+        "no SLHA block, and no header with parameter names such as m1000021"
+    )
+
+
+def _leads(header: Header, head: Sequence[str]) -> bool:
+    """Whether a header comes first, so that a point or a column called `decay1` does not make a spectrum."""
+    *above, line = head[: header.line]
+    return len(header.known) > 1 and not _is_comment(line) and header.delimiter != " " and all(map(_is_comment, above))
+
+
+def _value_of(spectrum: Spectrum, heading: str) -> str:
+    """A spectrum has no columns, but its parameters can be kept."""
+    try:
+        value = spectrum[heading] if heading != "mean" else float(as_table(spectrum)[0, COLUMN[heading]])
+    except KeyError:
+        return ""
+    return "" if isnan(value) else repr(float(value))
 
 
 def csv_text(name: str) -> str:

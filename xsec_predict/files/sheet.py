@@ -1,156 +1,196 @@
-"""A CSV of points, as programs and spreadsheets save it, read in chunks."""
+"""A CSV of points, as programs and spreadsheets save it, read block by block."""
 
-import csv
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
-from ..physics.parameters import STRONG_PARAMETERS, as_table
-from ..support.arrays import Floats
+from ..physics.parameters import GLUINO_MASS, as_table
+from ..support.arrays import Floats, Ints
 from ..support.errors import InputError
-from .cells import Numbers
-from .text import excerpt, legible, warn_of_code_page
+from . import plain
+from .cells import Numbers, may_mean
+from .header import NAME, Header, find_header
+from .reading import Reading
+from .rows import Row, split_rows
+from .text import BOM, MAX_LINE, MAX_TEXT, TextFile, excerpt, legible, warn_of_code_page
 
-HEADER_LINES = 100
-"""The header must lie within this many lines of the top."""
-
-_DELIMITERS = ",;\t| "
-_NAME = "point"
-_HEADING = re.compile(rf"({'|'.join((*STRONG_PARAMETERS, _NAME))})(?:[(\[/]?(?:in)?([kmgt]ev)[)\]]?)?")
-
-Row = tuple[int, list[str]]
-
-
-@dataclass(frozen=True)
-class Header:
-    """The line that names the columns."""
-
-    line: int
-    delimiter: str
-    cells: list[str]
-
-    @property
-    def known(self) -> list[tuple[int, str, str | None]]:
-        """The index, the name and the unit of each column that is read."""
-        headings = (_HEADING.fullmatch(re.sub(r"^\s*#|[\s_]", "", cell).casefold()) for cell in self.cells)
-        return [(index, match[1], match[2]) for index, match in enumerate(headings) if match]
+FIRST_BLOCK, BLOCK = 2**16, 2**20
+"""How many characters are read at once. The first block shows the rows' width and the decimal mark."""
+LONG_FILE = 2**22
+"""After this many characters a faster library is worth importing."""
+NAMED_ROWS = 1000
+"""So many bad rows of a file are named, and the rest are counted."""
+IDLE_ROWS = 100_000
+"""Reading stops after this many bad rows or comments with no point among them."""
 
 
-def find_header(head: Sequence[str]) -> Header | None:
-    """The first line that names two columns that we know, or else the first that names one parameter."""
-    single = None
-    for number, line in enumerate(head, 1):
-        splits = [Header(number, delimiter, _split(line, delimiter)) for delimiter in _DELIMITERS]
-        best = max(splits, key=lambda header: len(header.known))
-        if best.delimiter == " " and len(best.known) <= len(best.cells) / 2:
-            best = max(splits[:-1], key=lambda header: len(header.known))  # a title may mention parameters
-        if len(best.known) > 1:
-            return best
-        if single is None and best.known and best.known[0][1] != _NAME:
-            single = best
-    return single
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    try:
-        text = line.strip().lstrip("# ") if delimiter == " " else line
-        return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
+@dataclass(frozen=True, eq=False)
+class _Block:
+    lines: Sequence[int]
+    """The line of each row."""
+    values: Floats
+    texts: Mapping[int, list[str]]
+    """The cells of the columns that are not numbers."""
 
 
 class Sheet:
     """The points below a header."""
 
-    def __init__(self, lines: Iterable[str], header: Header, name: str) -> None:
-        """`lines` are all the lines of the file, from the first."""
-        self._lines = islice(lines, header.line, None)
-        self._header = header
-        self._name = name
+    def __init__(self, file: TextFile, header: Header, reading: Reading) -> None:
+        self._file, self._header, self._reading = file, header, reading
         self._columns = self._find_columns()
-        self._name_column = self._columns.pop(_NAME, None)
+        self._name_column = self._columns.pop(NAME, None)
+        self._kept = {heading: self._find_kept(heading) for heading in reading.keep}
+        self._energies = {} if reading.energy is None else dict(header.energies)
         self._numbers = Numbers(header.delimiter)
+        self._width = self._counted = self._bad_rows = 0
+        self._line = header.line
+        self._faults: dict[int, str] = {}
+        """The bad rows of this block, by line."""
         self._warned = False
 
-    def chunks(self, size: int) -> Iterator[tuple[list[str], Floats]]:
-        """Names and tables of up to `size` points. A point with no name gets its number, counted from 1."""
-        rows, count = self._rows(), 0
-        while chunk := list(islice(rows, size)):
-            yield self._names(chunk, count), self._table(chunk)
-            count += len(chunk)
-        if not count:
+    def batches(self) -> Iterator[tuple[list[str], Floats, dict[str, list[str]]]]:
+        """Names, a table and the kept columns. A point with no name gets its row's number, counted from 1."""
+        found = False
+        try:
+            for block in self._blocks():
+                good, table = self._table(block, np.arange(len(block.lines)))
+                names = self._names(block)
+                kept = {heading: self._texts(block, column) for heading, column in self._kept.items()}
+                self._check_energy(block)
+                self._report_faults()
+                if len(good) < len(names):
+                    names = [names[row] for row in good]
+                    kept = {heading: [cells[row] for row in good] for heading, cells in kept.items()}
+                if names:
+                    found = True
+                    yield names, table, kept
+        finally:
+            if self._reading.skip and self._bad_rows > NAMED_ROWS:
+                more = self._bad_rows - NAMED_ROWS
+                self._reading.skip(InputError(f"{self._file.name}: {more:,} more bad rows are left out"))
+        if not found and not self._bad_rows:
             raise self._error(self._header.line, "there are no points below the header")
 
     def _find_columns(self) -> dict[str, int]:
         columns: dict[str, int] = {}
         for index, name, unit in self._header.known:
+            if name != NAME and name not in self._reading.parameters:
+                continue
             if unit not in (None, "gev"):
                 raise self._error(self._header.line, f"column {excerpt(self._header.cells[index])} must be in GeV")
             if columns.setdefault(name, index) != index:
                 raise self._error(self._header.line, f"columns {columns[name] + 1} and {index + 1} are both {name}")
         return columns
 
-    def _rows(self) -> Iterator[Row]:
-        """Rows with their line numbers. All have one length, since a cell more or less would shift the others."""
-        header = self._header
-        lines = (line.strip() for line in self._lines) if header.delimiter == " " else self._lines
-        reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
-        named = max(index for index, cell in enumerate(header.cells) if cell.strip()) + 1
-        width, line = 0, header.line
-        try:
-            for cells in reader:
-                line = header.line + reader.line_num
-                if not "".join(cells).strip() or cells == header.cells:
-                    continue
-                if len(cells) < named or len(cells) != (width or len(cells)) or self._overflows(cells):
-                    if cells[0].startswith("#"):
-                        continue
-                    raise self._error(line, self._ragged(len(cells), width or len(header.cells)))
-                width = len(cells)
-                yield line, cells
-        except csv.Error as error:
-            raise self._error(line + 1, f"a quoted cell is not closed properly, or is too long ({error})") from None
+    def _find_kept(self, heading: str) -> int:
+        columns = self._header.find(heading)
+        if len(columns) != 1:
+            fault = f"{len(columns)} columns are" if columns else "no column is"
+            headings = excerpt(", ".join(self._header.cells[:100]), 300)
+            raise self._error(self._header.line, f"{fault} called {excerpt(heading)}; the headings are {headings}")
+        return columns[0]
 
-    def _overflows(self, cells: list[str]) -> bool:
-        named = len(self._header.cells)
-        return len(cells) > named and bool("".join(cells[named:]).strip())
+    def _blocks(self) -> Iterator[_Block]:
+        """The rest of the file, within the limits on a line and on a stretch with no points."""
+        rest, size, idle_text, idle_rows, last = "", 0, 0, 0, False
+        self._file.skip_lines(self._header.line)
+        while not last:
+            new = self._file.read_block(BLOCK if size else FIRST_BLOCK)
+            text, last, size, stop = rest + new, not new, size + len(new), None
+            if len(text) - (start := text.rfind("\n", 0, -1) + 1) > MAX_LINE:
+                text, last, stop = text[:start], True, f"longer than the limit of {MAX_LINE:,} characters"
+            if self._width and (block := self._plain(text, long_file=size > LONG_FILE)):
+                rest, rows = "", len(block.lines)
+                self._line += rows
+            else:
+                found, rest = self._split(text, last=last)
+                rows = len(found) + len(self._faults)
+                found, other = self._before_other_header(found)
+                if other:
+                    stop = "a second header with other columns, so reading stops; give that part a file of its own"
+                block = self._careful(found)
+                self._line = other - 1 if other else self._line + text.count("\n") - rest.count("\n")
+            yield block
+            idle_text, idle_rows = (0, 0) if block.lines else (idle_text + len(new), idle_rows + rows)
+            if idle_text > MAX_TEXT or idle_rows > IDLE_ROWS:
+                stop = f"no point within the limit of {MAX_TEXT >> 20} MB of blank lines or {IDLE_ROWS:,} other rows"
+            if stop:
+                raise self._error(self._line + 1, stop)
 
-    def _ragged(self, found: int, expected: int) -> str:
-        message = f"{found} cells where {expected} are expected"
-        if found > expected and self._header.delimiter == ",":
-            message += "; with decimal commas, put semicolons between the cells"
-        return message
+    def _plain(self, text: str, *, long_file: bool) -> _Block | None:
+        """A block by the fast path, if it needs no care."""
+        delimiter, columns = self._header.delimiter, list(self._columns.values())
+        if not columns or BOM in text or not (lines := plain.plain_lines(text, delimiter, self._width)):
+            return None
+        if any("".join(plain.text_column(lines, delimiter, i)).strip() for i in self._beyond_header()):
+            return None
+        values = plain.number_columns(lines, delimiter, columns, self._numbers.mark, long_file=long_file)
+        if values is None or np.isnan(values).all(axis=1).any():
+            return None
+        self._numbers.learn(line.split(delimiter)[column] for line in lines[:20] for column in columns)
+        texts = {column: plain.text_column(lines, delimiter, column) for column in self._text_columns()}
+        return _Block(range(self._line + 1, self._line + 1 + len(lines)), values, texts)
 
-    def _names(self, chunk: list[Row], before: int) -> list[str]:
-        column = self._name_column
-        names = [
-            (column is not None and cells[column].strip()) or str(number)
-            for number, (_, cells) in enumerate(chunk, before + 1)
-        ]
-        if legible(joined := "".join(names)) == joined:
-            return names
-        if not self._warned:
-            self._warned = True
-            warn_of_code_page(self._name)
-        return [legible(name) for name in names]
+    def _beyond_header(self) -> range:
+        return range(len(self._header.cells), self._width)
 
-    def _table(self, chunk: list[Row]) -> Floats:
-        columns = list(self._columns.values())
-        values = self._numbers.table([cells[index] for _, cells in chunk for index in columns], len(columns))
-        if values is None:
-            values = np.array([[self._value(row, name) for name in self._columns] for row in chunk])
-        try:
-            return as_table(dict(zip(self._columns, values.T, strict=True)))
-        except InputError:
-            for (line, _), point in zip(chunk, values, strict=True):
-                try:
-                    as_table(dict(zip(self._columns, point, strict=True)))
-                except InputError as error:
-                    raise self._error(line, str(error)) from None
-            raise
+    def _text_columns(self) -> set[int]:
+        return {*self._kept.values(), *self._energies} | (
+            {self._name_column} if self._name_column is not None else set()
+        )
+
+    def _split(self, text: str, *, last: bool) -> tuple[list[Row], str]:
+        if not text.strip(f" \t\n{self._header.delimiter}"):
+            return [], ""
+        return split_rows(text, self._line, self._header, self._faults.__setitem__, last=last)
+
+    def _before_other_header(self, rows: list[Row]) -> tuple[list[Row], int]:
+        """The rows up to a header that moves the columns, as where two files were joined; and its line, or 0."""
+        header, kept = self._header, []
+        for line, cells in rows:
+            found = find_header([header.delimiter.join(cells)])
+            if not found or len(found.known) < min(2, len(header.known)):
+                kept.append((line, cells))
+            elif found.headings != header.headings and not _is_remark(found, header):
+                self._faults = {earlier: fault for earlier, fault in self._faults.items() if earlier < line}
+                return kept, line
+        return kept, 0
+
+    def _careful(self, rows: list[Row]) -> _Block:
+        rows = self._of_one_width(rows)
+        values = np.empty((len(rows), len(self._columns)))
+        self._numbers.learn(cells[column] for _, cells in rows for column in self._columns.values())
+        for index, (name, column) in enumerate(self._columns.items()):
+            found = self._numbers.values([cells[column] for _, cells in rows]) if rows else None
+            values[:, index] = [self._value(row, name) for row in rows] if found is None else found
+        good = [row for row in rows if row[0] not in self._faults]
+        values = values[np.array([line not in self._faults for line, _ in rows], bool)]
+        texts = {column: [cells[column] for _, cells in good] for column in self._text_columns()}
+        return _Block([line for line, _ in good], values, texts)
+
+    def _of_one_width(self, rows: list[Row]) -> list[Row]:
+        """The rows of the usual width, since a cell more or less would shift the others."""
+        headings = self._header.cells
+        named = max(index for index, cell in enumerate(headings) if cell.strip()) + 1
+
+        def fits(cells: list[str]) -> bool:
+            return len(cells) >= named and not "".join(cells[len(headings) :]).strip()
+
+        if not self._width and (widths := Counter(len(cells) for _, cells in rows if fits(cells))):
+            self._width = max(widths, key=lambda width: (widths[width], width == len(headings)))
+        good = []
+        for line, cells in rows:
+            if len(cells) == self._width and fits(cells):
+                good.append((line, cells))
+            elif not cells[0].startswith("#"):
+                expected = self._width if self._width not in (0, len(cells)) else len(headings)
+                self._faults[line] = f"{len(cells)} cells where {expected} are expected"
+                if len(cells) > expected and self._header.delimiter == ",":
+                    self._faults[line] += "; with decimal commas, put semicolons between the cells"
+        return good
 
     def _value(self, row: Row, name: str) -> float:
         line, cells = row
@@ -158,7 +198,71 @@ class Sheet:
         try:
             return self._numbers.value(cell)
         except ValueError as error:
-            raise self._error(line, f"{name} = {excerpt(cell)} {error}") from None
+            self._faults.setdefault(line, f"{name} = {excerpt(cell)} {error}")
+            return np.nan
+
+    def _table(self, block: _Block, rows: Ints) -> tuple[list[int], Floats]:
+        """Those of the rows whose values agree with each other, and their table. Bisection finds the others."""
+        values = block.values if len(rows) == len(block.values) else block.values[rows]
+        given = dict(zip(self._columns, values.T, strict=True)) or {GLUINO_MASS: np.full(len(rows), np.nan)}
+        try:
+            return rows.tolist(), as_table(given)
+        except InputError as error:
+            if len(rows) == 1:
+                self._faults[block.lines[rows[0]]] = str(error)
+                return self._table(block, rows[:0])
+        (first, top), (second, bottom) = (self._table(block, half) for half in np.array_split(rows, 2))
+        return first + second, np.vstack([top, bottom])
+
+    def _names(self, block: _Block) -> list[str]:
+        """Bad rows are counted too, so that a number is always that of the row."""
+        count, before = len(block.lines), self._counted
+        numbers: Sequence[int] = range(before + 1, before + count + 1)
+        if self._faults:
+            every = np.union1d(block.lines, list(self._faults))
+            numbers, count = (before + 1 + every.searchsorted(block.lines)).tolist(), len(every)
+        self._counted += count
+        if self._name_column is None:
+            return list(map(str, numbers))
+        names = self._texts(block, self._name_column)
+        return names if all(names) else [name or str(number) for name, number in zip(names, numbers, strict=True)]
+
+    def _texts(self, block: _Block, column: int) -> list[str]:
+        texts = list(map(str.strip, block.texts[column]))
+        if (joined := "".join(texts)).isascii() or legible(joined) == joined:
+            return texts
+        if not self._warned:
+            self._warned = True
+            warn_of_code_page(self._file.name)
+        return list(map(legible, texts))
+
+    def _check_energy(self, block: _Block) -> None:
+        """Warn, once for a column, of an energy that is not the one in use."""
+        energy = self._reading.energy or 0
+        for column, factor in list(self._energies.items()):
+            cells = block.texts[column]
+            if cell := next((cell for cell in dict.fromkeys(cells) if not may_mean(cell, energy / factor)), None):
+                del self._energies[column]
+                self._reading.warn(
+                    f"{self._file.name}, line {block.lines[cells.index(cell)]}: column "
+                    f"{excerpt(self._header.cells[column])} says {excerpt(cell)}, but it is not used: every result is "
+                    f"for {energy:g} GeV. Choose the energy with --energy"
+                )
+
+    def _report_faults(self) -> None:
+        faults, skip = sorted(self._faults.items()), self._reading.skip
+        self._faults.clear()
+        for line, fault in faults:
+            if skip is None:
+                raise self._error(line, fault)
+            self._bad_rows += 1
+            if self._bad_rows <= NAMED_ROWS:
+                skip(self._error(line, f"{fault}; the row is left out"))
 
     def _error(self, line: int, message: str) -> InputError:
-        return InputError(f"{self._name}, line {line}: {message}")
+        return InputError(f"{self._file.name}, line {line}: {message}")
+
+
+def _is_remark(line: Header, header: Header) -> bool:
+    """Whether a line that names parameters is only a comment."""
+    return line.cells[0].startswith("#") and not line.is_bare and len(line.cells) != len(header.cells)

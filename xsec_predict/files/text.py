@@ -5,12 +5,14 @@ import gzip
 import io
 import os
 import re
+import sys
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import TypeAlias
+from itertools import chain
+from typing import Any, TypeAlias
 
 from ..support.errors import FileError, InputError, XsecError, XsecWarning
 
@@ -22,6 +24,8 @@ MAX_LINE = 2**20
 """The most characters in a line."""
 GZIP_MAGIC = b"\x1f\x8b"
 BOM = "\ufeff"
+STDIN = "-"
+"""The name that stands for standard input."""
 
 _HEAD_BYTES = 512
 _ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")  # longest mark first
@@ -29,6 +33,7 @@ _BINARY_KINDS = {
     b"PK\x03\x04": "a zip archive or a workbook (.xlsx, .ods); unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
     b"\x89HDF": "an HDF5 file",
+    b"PAR1\x15": "a Parquet file; save the points as CSV",
     b"%PDF": "a PDF document",
     b"BZh9": "packed with bzip2; unpack it, or use gzip",
     b"\xfd7zXZ": "packed with xz; unpack it, or use gzip",
@@ -46,15 +51,41 @@ class TextFile:
         self.name = name
         self._raw = raw
         self._text = text
+        self._peeked: list[str] = []
 
     def __iter__(self) -> Iterator[str]:
         with _reading(self.name):
-            for number, line in enumerate(iter(partial(self._text.readline, MAX_LINE + 1), ""), 1):
+            for number, line in enumerate(chain(self._peeked, self._lines()), 1):
                 if len(line) > MAX_LINE:
                     raise InputError(f"{self.name}, line {number}: longer than the limit of {MAX_LINE:,} characters")
                 if "\0" in line:
                     raise InputError(f"{self.name}, line {number}: null bytes, so the file is damaged or is not text")
                 yield line.lstrip(BOM)
+
+    def peek(self, count: int) -> list[str]:
+        """The first lines, unchecked and still to be read. There are fewer if they are very long."""
+        size = 0
+        with _reading(self.name):
+            for line in self._lines():
+                self._peeked.append(line)
+                size += len(line)
+                if len(self._peeked) == count or len(line) > MAX_LINE or size > 2 * MAX_LINE:
+                    break
+        return [line.lstrip(BOM) for line in self._peeked if len(line) <= MAX_LINE]
+
+    def skip_lines(self, count: int) -> None:
+        """Drop the first of the lines that `peek` gave."""
+        del self._peeked[:count]
+
+    def read_block(self, size: int) -> str:
+        """The next whole lines, unchecked, with about `size` characters. The last is cut if it is past `MAX_LINE`."""
+        text, self._peeked = "".join(self._peeked), []
+        with _reading(self.name):
+            text += self._text.read(max(size - len(text), 0))
+            return text if text.endswith("\n") else text + self._text.readline(MAX_LINE + 1)
+
+    def _lines(self) -> Iterator[str]:
+        return iter(partial(self._text.readline, MAX_LINE + 1), "")
 
     @property
     def position(self) -> int:
@@ -62,13 +93,26 @@ class TextFile:
         return self._raw.tell() if self._raw.seekable() else 0
 
 
+class _StandardInput(io.RawIOBase):
+    """Standard input, which stays open. A read waits until it is full, so that the first shows the encoding."""
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = sys.stdin.buffer.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
 @contextmanager
 def open_text(path: PathLike) -> Iterator[TextFile]:
-    """Open a file, or a pipe, to read it line by line."""
-    name = os.fspath(path)
+    """Open a file, a pipe or standard input to read it line by line."""
+    name = "stdin" if path == STDIN else os.fspath(path)
     with ExitStack() as stack:
         with _reading(name):
-            raw = stack.enter_context(open(name, "rb"))  # noqa: PTH123 (Path("") would mean this folder)
+            source = _StandardInput() if path == STDIN else io.FileIO(name)
+            raw = stack.enter_context(io.BufferedReader(source))
             stream = stack.enter_context(gzip.GzipFile(fileobj=raw)) if raw.peek(2).startswith(GZIP_MAGIC) else raw
             encoding = detect_encoding(stream.peek(_HEAD_BYTES), name)
         errors = "surrogateescape" if encoding == "utf-8" else "strict"

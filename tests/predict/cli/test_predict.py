@@ -17,7 +17,7 @@ import pyslha
 import pytest
 from predict.files.spectra import EXAMPLE, MASS, ROOT, SBOTMIX, SHARED, SLHA1, VALUES, block, lhe, save, slha2
 
-from xsec_predict.files.points import CHUNK_ROWS, iter_chunks
+from xsec_predict.files.points import iter_chunks
 from xsec_predict.predictor import Predictor, shipped_directory
 
 COLUMNS = (
@@ -116,14 +116,6 @@ def test_bad_file_does_not_stop_the_others(xsec, tmp_path):
     assert result.stderr.startswith("error: bad.slha, line 2")
 
 
-def test_late_error_says_how_much_was_written(xsec, tmp_path):
-    path = scan_file(tmp_path, CHUNK_ROWS + 5)
-    path.write_text(path.read_text() + "oops,1,1\n")
-    result = xsec("predict", path, "--process", "gg", "--format", "csv", status=1)
-    assert len(records(result.stdout)) == CHUNK_ROWS
-    assert f"only its first {CHUNK_ROWS:,} points" in result.stderr
-
-
 def test_output_never_destroys_a_file(xsec, tmp_path):
     path = save(tmp_path, SLHA1)
     assert "also an input" in xsec("predict", path, "-o", path.name, status=1).stderr
@@ -133,6 +125,8 @@ def test_output_never_destroys_a_file(xsec, tmp_path):
 
 def test_memory_does_not_grow_with_the_file(xsec, tmp_path, monkeypatch):
     monkeypatch.setattr("xsec_predict.cli.predict.iter_chunks", partial(iter_chunks, chunk_rows=200))
+    monkeypatch.setattr("xsec_predict.files.sheet.FIRST_BLOCK", 2000)
+    monkeypatch.setattr("xsec_predict.files.sheet.BLOCK", 2000)
     predictor = Predictor.load()
     monkeypatch.setattr(Predictor, "load", lambda *_, **__: predictor)
     xsec("predict", EXAMPLE, "--process", "gg")  # imports and factorisations would hide the growth

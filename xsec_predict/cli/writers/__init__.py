@@ -1,0 +1,1 @@
+"""The output formats. Each is written chunk by chunk, in bounded memory."""
