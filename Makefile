@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint benchmark benchmark-tables benchmark-resummation benchmark-electroweak
+.PHONY: example test lint benchmark benchmark-tables benchmark-resummation benchmark-electroweak benchmark-gambit
 
 example: .venv/base  ## Print the cross-sections of the example spectrum
 	$(BIN)/xsec predict examples/spectrum.slha
@@ -25,6 +25,9 @@ benchmark-resummation: .venv/dev  ## The resummed orders, against the grids of N
 
 benchmark-electroweak: .venv/dev  ## Winos and sleptons, against the LHC working group's tables
 	$(BIN)/python benchmarks/electroweak.py
+
+benchmark-gambit: .venv/dev  ## Every signed pair through GAMBIT's adapter, against one call of predict
+	$(BIN)/python benchmarks/gambit.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -111,6 +111,8 @@ def compute(
 
     POINTS are files from `sample`, CSVs of points, spectrum files, or folders of them.
     """
+    from xsec_predict.files.names import Repeats
+
     from ..sampling.points import read_points
     from ..stages.compute import calculator_for
     from ..stages.datasets import compute_stage
@@ -121,12 +123,13 @@ def compute(
     settings = _compute_settings(config, flags)
     chosen, calculator = select(processes or config.processes), calculator_for(settings)
     unread: list[XsecError] = []
-    found = read_points(points, unread)
+    found = read_points(points, unread, processes=chosen, energy=settings.energy)
+    Repeats().add(found.names)
     for error in unread:
         report(error)
     compute_stage(calculator, found, chosen, variants, output, execution, sigma_column=settings.order is not None)
     if unread:
-        raise InputError(f"{output} lacks the {len(unread)} file(s) that could not be read")
+        raise InputError(f"{output} lacks the {len(unread)} file(s) or row(s) that could not be read")
 
 
 @main.command()

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from xsec_predict.files.points import csv_text, iter_points
-from xsec_predict.physics.parameters import names_of, widened
+from xsec_predict.files.points import Reading, csv_text, iter_chunks
+from xsec_predict.files.text import STDIN
+from xsec_predict.physics.parameters import PARAMETERS, STRONG_PARAMETERS, as_table, names_of, widened
+from xsec_predict.physics.processes import Process, inputs
 from xsec_predict.support import storage
 from xsec_predict.support.atomic import atomic_path
 from xsec_predict.support.errors import FileError, InputError, XsecError
@@ -39,21 +41,36 @@ def write_points(path: Path, points: Points, *, overwrite: bool = False) -> None
             writer.writerow([csv_text(name), prior, *("" if isnan(value) else value for value in row.tolist())])
 
 
-def read_points(paths: Sequence[Path], unread: list[XsecError] | None = None) -> Points:
+def parameters_for(processes: Sequence[Process]) -> tuple[str, ...]:
+    """The columns of a table that can bear on some processes."""
+    strong = all(name in STRONG_PARAMETERS for process in processes for name in inputs(process))
+    return STRONG_PARAMETERS if strong else PARAMETERS
+
+
+def read_points(
+    paths: Sequence[Path],
+    unread: list[XsecError] | None = None,
+    *,
+    processes: Sequence[Process] = (),
+    energy: float | None = None,
+) -> Points:
     """The points of HDF5, CSV and spectrum files, and of the files in folders, in order.
 
-    Given the list `unread`, a bad file is left out and its error is added there, unless no file is good.
+    Given the list `unread`, a bad file or row is left out and its error is added there, unless nothing is good.
+    `processes` and `energy` say what will be computed, and so which columns are read and what deserves a warning.
     """
+    parameters = parameters_for(processes) if processes else PARAMETERS
+    reading = Reading(parameters, energy=energy, skip=None if unread is None else unread.append)
     files = [file for path in paths for file in (_files_in(path) if path.is_dir() else [path])]
     parts: list[Points] = []
     for file in files:
         try:
-            parts += list(_read(file))
+            parts += list(_read(file, reading, processes))
         except XsecError as error:
             if unread is None:
                 raise
             unread.append(error)
-    if unread and not parts:
+    if unread and not any(len(part.table) for part in parts):
         raise InputError("; ".join(map(str, unread[:5])) + ("; and so on" if unread[5:] else ""))
     if not sum(len(part.table) for part in parts):
         raise InputError(f"there are no points in {', '.join(map(str, paths))}")
@@ -71,14 +88,18 @@ def _files_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.iterdir() if not path.is_dir() and not path.name.startswith("."))
 
 
-def _read(path: Path) -> Iterator[Points]:
+def _read(path: Path, reading: Reading, processes: Sequence[Process]) -> Iterator[Points]:
     if path.suffix.lower() in HDF5_SUFFIXES:
         with storage.opening(path, "points", check=check_points) as file:
             metadata = storage.metadata_of(file)
             found = Points.from_arrays(file, metadata["seed"], metadata["parameters"])
         yield found
         return
-    for names, table in iter_points(path):
+    for chunk in iter_chunks(STDIN if str(path) == STDIN and not path.exists() else path, reading=reading):
+        names, table = chunk.names, chunk.table
+        if chunk.spectrum is not None:
+            chunk.spectrum.warn_for(reading.energy, processes)
+            table = as_table(chunk.spectrum.parameters)[:, : len(reading.parameters)]
         origins = [origin(name) for name in names]
         seeds = {seed for _, seed in origins}
         yield Points(names, [prior for prior, _ in origins], table, seeds.pop() if len(seeds) == 1 else None)

@@ -85,6 +85,14 @@ def test_a_folder_of_spectra_goes_on_past_a_bad_file(pipeline):
     assert data.variants == TablesCalculator(13000, "CT18NLO").variants
 
 
+def test_a_bad_row_costs_that_row_and_the_files_own_energy_is_noticed(pipeline):
+    rows = ["a,1000,900,14000,x", "b,oops,900,14000,1", "a,1200,900,14000,1"]
+    Path("p.csv").write_text("\n".join(["point,m1000021,mean,energy,m1000022", *rows]))
+    said = pipeline("compute p.csv --process gg --variant central --workers 1 -o d.h5", 1)
+    assert all(words in said for words in ("oops", "14000", "names repeat", "lacks the 1 file(s) or row(s)"))
+    assert DataSet("d.h5").table[:, 0].tolist() == [1000, 1200]
+
+
 def test_only_a_central_value_must_be_positive(tmp_path):
     nlo = np.array([[[2, -1]], [[-2, 1]], [[0, 1]], [[np.nan, 1]], [[1e-40, 1]]])
     points = Points(list("abcde"), [""] * 5, np.ones((5, 16)), None)
@@ -138,7 +146,7 @@ def test_a_missing_extra_is_named(tmp_path):
 import sys
 from click.testing import CliRunner
 sys.modules.update(dict.fromkeys(["distributed", "dask", "dask_jobqueue"]))
-kept = dict.fromkeys(["sklearn", "joblib", "neopdf", "jsonschema", "tqdm", "yaml", "matplotlib"])
+kept = dict.fromkeys(["sklearn", "joblib", "jsonschema", "tqdm", "yaml", "matplotlib"])
 sys.modules.update(kept)
 from xsec_pipelines.cli.pipeline import main
 from xsec_pipelines.cli.train import main as train
