@@ -1,0 +1,147 @@
+"""The resummed orders against NLL-fast, NNLL-fast and the LHC SUSY cross-section working group's tables, at 13 TeV.
+
+FOLDER holds `nllfast/`, `nnllfast/`, `wg/`, and in `pdfsets/` the sets cteq66_central and
+LUXqed17_plus_PDF4LHC15_nnlo_30. The status is 1 if a target is missed.
+"""
+
+import json
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import click
+import numpy as np
+
+from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_predict import Predictor
+from xsec_predict.models.library import installed_orders
+from xsec_predict.physics.parameters import MASSES, as_table
+from xsec_predict.physics.processes import Process, select
+from xsec_predict.support.arrays import Floats
+
+ENERGY = 13000
+LUXQED = "LUXqed17_plus_PDF4LHC15_nnlo_30"
+SCALES = ("central", "scale_half", "scale_double")
+DECOUPLED, HEAVY = 1e10, 5000.0
+STOP, SBOTTOMS = select("-1000006,1000006"), select(["-1000005,1000005", "-2000005,2000005"])
+GRIDS = {"gg": "gg", "gdcpl": "gg", "sg": "sg", "ss": "ss", "sb": "sb", "sdcpl": "sb", "st": "tb"}
+EXPECTED_NNLL = {
+    "gg": (-1.3, -2.1, -0.3),
+    "gdcpl": (-0.8, -1.5, -0.5),
+    "sg": (-3.0, -5.4, -0.7),
+    "ss": (-4.2, -8.3, -3.2),
+    "sb": (-6.8, -9.1, -2.4),
+    "sdcpl": (-1.7, -1.8, -1.6),
+    "st": (-1.1, -2.3, 1.8),
+}
+"""The mean, least and greatest difference in percent that an earlier implementation of the method had with LUXqed.
+
+They are not zero, because the grids have b quarks in the proton and the same set without QED.
+"""
+WORKING_GROUP = {"gluino": "gg", "gluinosquark": "sg", "squark": "sb", "stopsbottom": "tb"}
+
+
+def spectra(family: str, squark: Floats, gluino: Floats) -> Floats:
+    """Degenerate squarks, or for `tb` an unmixed stop among heavy squarks."""
+    masses = dict.fromkeys(MASSES, np.full_like(squark, HEAVY) if family == "tb" else squark)
+    return as_table({**masses, "m1000006": squark, "m1000021": gluino, "sbotmix11": 1, "stopmix11": 1})
+
+
+def processes_of(family: str) -> Sequence[Process]:
+    return STOP if family == "tb" else select(family)
+
+
+def percent(ratio: Floats) -> Floats:
+    return 100 * (ratio - 1)
+
+
+def rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def report(line: str, met: bool) -> bool:
+    print(f"{line}  {'ok' if met else 'MISSED'}", flush=True)
+    return met
+
+
+def against_nllfast(folder: Path, name: str, calculator: TablesCalculator) -> bool:
+    paths = [path for path in (folder / f"{name}.grid", folder / f"{name}_hm.grid") if path.exists()]
+    squark, gluino, nlo, nll = np.vstack([np.loadtxt(path, skiprows=1, usecols=(1, 2, 6, 13)) for path in paths]).T
+    family = GRIDS[name]
+    found = calculator.compute(spectra(family, squark, gluino), processes_of(family)[:1], SCALES[:1])
+    assert found.sigma_fb is not None
+    fair = np.isfinite(found.nlo_fb[:, 0, 0]) & ((family != "ss") | (gluino <= 11 * squark))
+    off = percent((found.sigma_fb / found.nlo_fb)[:, 0, 0] / (nll / nlo))[fair]
+    worst, limit = np.abs(off).max(), 0.8 if name == "sdcpl" else 0.5
+    return report(f"{name:6}{len(off):6}{rms(off):7.2f}{worst:7.2f}", rms(off) <= limit and worst <= 1.5)
+
+
+def against_nnllfast(folder: Path, name: str, calculator: TablesCalculator) -> bool:
+    family, first = GRIDS[name], 12 if name == "st" else 10
+    grid = np.loadtxt(folder / f"{name}.grid", usecols=(1, 2, *range(first, first + 4)))
+    grid = grid[(grid[:, 5] < 20) & ((name != "st") | (grid[:, 1] % 500 == 0))]
+    table, theirs = spectra(family, grid[:, 0], grid[:, 1]), grid[:, [2]] + grid[:, 2:5] * [0, 1, 1]
+    found = calculator.compute(table, processes_of(family), SCALES)
+    assert found.sigma_fb is not None
+    ours = found.sigma_fb.sum(axis=1) / 1e3
+    if family == "sb":  # the grids count ten squarks, with one K
+        ours *= 1 + calculator.compute(table, SBOTTOMS, SCALES).lo_fb.sum(axis=1) / found.lo_fb.sum(axis=1)
+    ratio = ours / theirs
+    off, scales = percent(ratio[:, 0]), rms(percent(ratio[:, 1:] / ratio[:, :1]))
+    figures = np.array([off.mean(), off.min(), off.max()])
+    distance = np.abs(figures - EXPECTED_NNLL[name]).max()
+    line = f"{name:6}{len(off):6}{''.join(f'{figure:7.2f}' for figure in figures)}{distance:10.2f}{scales:14.2f}"
+    return report(line, distance <= 0.5 and scales <= 1.5)
+
+
+def against_working_group(folder: Path, name: str, sigma_fb: Callable[[Floats, Sequence[Process]], Floats]) -> bool:
+    rows = json.loads((folder / f"pp13_{name}_NNLO+NNLL.json").read_text())["data"]
+    mass, theirs = np.array(sorted((float(mass), row["xsec_pb"]) for mass, row in rows.items())).T
+    family, decoupled = WORKING_GROUP[name], np.full_like(mass, DECOUPLED)
+    table = spectra(family, decoupled if family == "gg" else mass, mass if family in ("gg", "sg") else decoupled)
+    squarks = 10 / 8 if family == "sb" else 1  # without the gluino, every flavour has the same cross-section
+    ratio = squarks * sigma_fb(table, processes_of(family)).sum(axis=1) / 1e3 / theirs
+    known = np.isfinite(ratio)
+    line = f"{name:13}{known.sum():4} of {len(mass)}{mass[known][0]:6.0f} to {mass[known][-1]:4.0f}"
+    low, high = ratio[known].min(), ratio[known].max()
+    return report(f"{line}{low:8.3f}{high:9.3f}", low >= 0.92 and high <= 1.12 and known[known.argmax() :].all())
+
+
+def nnll_source(folder: Path) -> tuple[str, Callable[[Floats, Sequence[Process]], Floats]]:
+    """What stands for this project against the working group, and its cross-sections of shape (points, processes)."""
+    if "nnll" in installed_orders(ENERGY, None):
+        predictor = Predictor.load(ENERGY, order="nnll")
+        return "The shipped NNLL models", lambda table, processes: predictor.predict_table(table, processes).sigma_fb
+    calculator = TablesCalculator(ENERGY, str(folder / "pdfsets" / "CT18NNLO"), order="nnll", squarks="produced")
+    return (
+        "NO NNLL MODELS ARE INSTALLED. In their place, the calculator with CT18NNLO",
+        lambda table, processes: np.asarray(calculator.compute(table, processes, SCALES[:1]).sigma_fb)[..., 0],
+    )
+
+
+@click.command(help=__doc__)
+@click.argument("folder", default="../shared", type=click.Path(exists=True, file_okay=False, path_type=Path))
+def main(folder: Path) -> None:
+    def calculator(pdf: str, order: str) -> TablesCalculator:
+        return TablesCalculator(ENERGY, str(folder / "pdfsets" / pdf), order=order, squarks="produced")
+
+    print("NLO+NLL over NLO with CTEQ6.6, against NLL-fast 3.1, in percent.")
+    print("Targets: 0.5 rms (0.8 for sdcpl), and 1.5 at worst.\ngrid   nodes    rms  worst")
+    nll = calculator("cteq66_central", "nll")
+    met = [against_nllfast(folder / "nllfast", name, nll) for name in GRIDS]
+
+    print("\nNNLO_approx+NNLL with LUXqed, against NNLL-fast 1.1 where its PDF error is below 20%, in percent.")
+    print("Targets: the mean and the range within 0.5 of those expected, and scale ratios within 1.5 rms.")
+    print("grid   nodes   mean  least   most  distance  scale ratios")
+    nnll = calculator(LUXQED, "nnll")
+    met += [against_nnllfast(folder / "nnllfast", name, nnll) for name in GRIDS]
+
+    label, sigma_fb = nnll_source(folder)
+    print(f"\n{label}, over the working group's tables.\nTarget: 0.92 to 1.12, up to 3000 GeV.")
+    print("table              rows  mass in GeV   least     most")
+    met += [against_working_group(folder / "wg", name, sigma_fb) for name in WORKING_GROUP]
+    sys.exit(not all(met))
+
+
+if __name__ == "__main__":
+    main()
