@@ -10,7 +10,7 @@ NORM_WARNING = 0.01
 NORM_LIMIT = 0.1
 """How far the squares of a mixing row may sum from 1 before it gets a warning, and before it leaves no value."""
 HEAVY = 1e4
-"""The mass in GeV from which an electroweak state is too heavy for its faults to be worth a warning."""
+"""The mass in GeV from which no LHC run makes a state, so that a fault in its mixing costs nothing else."""
 
 
 @dataclass

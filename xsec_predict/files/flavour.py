@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..physics.parameters import STAU_MIXING, mass_name
 from ..physics.particles import particle_name
 from ..support.arrays import Floats
-from .findings import NORM_LIMIT, NORM_WARNING, Findings
+from .findings import HEAVY, NORM_LIMIT, NORM_WARNING, Findings
 from .slha import Blocks, Complexes
 
 MIXING_WARNING = 0.01
@@ -92,7 +92,7 @@ class Identifier:
         blocks, sector, findings = self.blocks, self.sector, self.findings
         findings.values.update(zip(sector.names, masses.tolist(), strict=True))
         by_mass = blocks.optional("MODSEL", 6) in sector.violating or findings.renumbered
-        if sector.slha1 not in blocks and by_mass and np.isfinite(masses).any():
+        if sector.slha1 not in blocks and by_mass and order_matters(masses):
             reason = f"the {sector.kind} are SLHA2 mass states, and there is no {sector.slha2} to identify them"
             findings.reject(sector.names, reason)
         elif np.isinf(masses[_THIRD]).all():
@@ -205,11 +205,15 @@ class State:
         state = f"state {findings.codes[self.code]} in {self.block}"
         norm = float(weights.sum())
         if abs(norm - 1) > NORM_LIMIT:
-            findings.reject([mass_name(self.code)], f"the squares of the row of {state} sum to {norm:.3g}, not to 1")
+            flaw = f"the squares of the row of {state} sum to {norm:.3g}, not to 1"
+            if masses[self.column] >= HEAVY:
+                findings.warnings.append(f"{flaw}; it is heavy, and is taken as {self.label}")
+            else:
+                findings.reject([mass_name(self.code)], flaw)
             return
         purity = weights[list(self.own)].sum() / norm
         share = f"{state} is {purity:.1%} {self.label}"
-        if self._foreign(weights, masses, CLOSE) > MIXING_LIMIT:
+        if self._foreign(weights, np.minimum(masses, HEAVY), CLOSE) > MIXING_LIMIT:
             findings.reject([mass_name(self.code)], f"flavour mixing is too large: {share}")
         elif self._foreign(weights, masses, DEGENERATE) > MIXING_WARNING:
             findings.warnings.append(f"{share}; the flavour mixing is neglected")
@@ -221,9 +225,15 @@ class State:
 
     def _foreign(self, weights: Floats, masses: Floats, tolerance: float) -> float:
         """The share of other flavours, leaving out those whose mass is this state's to within the tolerance."""
-        alike = np.abs(masses / 2 - masses[self.column] / 2) <= tolerance * masses[self.column] / 2
+        alike = np.abs(masses - masses[self.column]) <= tolerance * masses[self.column]
         alike[list(self.own)] = True
         return float(weights[~alike].sum() / weights.sum())
+
+
+def order_matters(masses: Floats) -> bool:
+    """Whether it could change a result which flavour has which of these masses."""
+    capped = np.minimum(masses, HEAVY)
+    return not np.allclose(capped, capped[0], rtol=DEGENERATE, atol=0)
 
 
 def best_order(overlap: Floats, orders: NDArray[np.int64]) -> list[int]:

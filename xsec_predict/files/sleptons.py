@@ -8,7 +8,7 @@ from ..physics.parameters import mass_name
 from ..physics.particles import SNEUTRINOS, particle_name
 from ..support.arrays import Floats
 from .findings import Findings, read_masses
-from .flavour import DEGENERATE, SLEPTONS, Identifier, State, best_order
+from .flavour import SLEPTONS, Identifier, State, best_order, order_matters
 from .slha import Blocks
 
 _NAMES = [mass_name(code) for code in SNEUTRINOS]
@@ -40,7 +40,7 @@ def _identify_sneutrinos(blocks: Blocks, masses: Floats, findings: Findings) -> 
     if "SNUMIX" not in blocks:
         unidentified = SLEPTONS.slha1 not in blocks and SLEPTONS.slha2 not in blocks
         by_mass = findings.renumbered or (unidentified and blocks.optional("MODSEL", 6) in SLEPTONS.violating)
-        if by_mass and not np.allclose(masses, masses[0], rtol=DEGENERATE, atol=0):
+        if by_mass and order_matters(masses):
             findings.reject(_NAMES, "the sneutrinos are SLHA2 mass states, and there is no SNUMIX to identify them")
         return
     matrix, broken = blocks.matrix("SNUMIX", 3, 3)

@@ -240,3 +240,12 @@ def test_matrix_by_mass_beside_masses_by_flavour(read):
     assert dict(read(SLHA1 + block("USQMIX", UP_ROWS))) == VALUES
     swapped = SLHA1.replace("1122.0", "1290.0") + block("USQMIX", UP_ROWS)
     assert math.isnan(read(swapped, "MASS is not ascending")["m1000002"])
+
+
+def test_flavours_of_heavy_or_equal_squarks_need_not_be_known(read):
+    up = UP_ROWS | {(2, 1): 0.8, (2, 2): 0.6, (3, 1): -0.6, (3, 2): 0.8, (4, 4): 0}
+    text = slha2(up).replace("1122.0", "2e4").replace("1164.0", "3e4").replace("1222.0", "1e5")
+    spectrum = read(text, "mixing is neglected", "mixing is neglected", "heavy, and is taken as uR", "not ordered")
+    assert dict(spectrum) == pytest.approx(VALUES | {"m1000002": 2e4, "m1000004": 3e4, "m2000002": 1e5})
+    equal = block("MODSEL", {6: 1}) + block("MASS", dict.fromkeys(MASSES, 1200))
+    assert read(equal, "no sbottom mixing", "no stop mixing").unusable == {}
