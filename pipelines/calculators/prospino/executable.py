@@ -14,10 +14,15 @@ from xsec_predict.support.arrays import Floats
 from xsec_predict.support.errors import CalculationError, FileError
 
 _GREETING, _FAREWELL = "XSEC PROTOCOL 1", "XSEC END"
+_UNKNOWN_REQUEST = "xsec: unknown request"
 _WATCHDOG = 'trap "" TERM; read -r line; rm -rf -- "$1"; kill -KILL 0'
 _LOG_LINES = 12
 _MOST_NANS = 100
 """Prospino prints NAN and counts zero where its integrand fails. This many are 0.1% of its NLO calls."""
+
+
+class OutdatedProspinoError(CalculationError):
+    """The executable's main program does not know a request."""
 
 
 def find_executable(option: str | os.PathLike[str] | None = None) -> Path:
@@ -80,6 +85,11 @@ def _answers(log: list[str], status: int, shape: tuple[int, int]) -> Floats:
         raise _failure(f"was ended by signal {-status}", log)
     if marked[:1] != [_GREETING]:
         raise _failure("is not built around this release's main program (see the docs on calculators)", log)
+    if status and any(_UNKNOWN_REQUEST in line for line in log):
+        raise OutdatedProspinoError(
+            "the Prospino executable was built for an earlier release, and serves only strong processes: "
+            "for electroweak ones, build it again around this release's xsec_main.f90"
+        )
     if status:
         raise _failure(f"failed with exit status {status}", log)
     if marked[-1] != _FAREWELL:

@@ -387,12 +387,250 @@ contains
 end module
 
 
+! Electroweak cross-sections from Prospino's own VEGAS integration, in pb.
+module xsec_electroweak
+  use xx_pass_integ
+  use xx_initialize
+  use xx_integral_nn, only: IFCT_NN_X12
+  use xx_integral_ll, only: IFCT_LL_X12
+  use xsec_output
+  use xsec_pdf, only: read_pdf
+  implicit none
+  private
+  public :: electroweak
+contains
+
+  ! Request: family, two indices, energy, scale factor, gluino mass, mean; the masses of u, d, s, c, left and then
+  ! right; the two produced masses with their signs; N, U, V and the staus' mixing by columns; the PDF table.
+  ! Answers, each a value and its relative error: LO at the true masses, LO at `mean`, and each term of NLO.
+  subroutine electroweak()
+    real(8) :: energy, produced(2), term(2)
+    integer :: calls(4), fast
+    logical :: valid
+
+    read (*, *) final_state, ipart1, ipart2, energy, scafac, mg, ms, msq(-1:-4:-1), msq(1:4), produced, bw, uu, vv, msl
+    call read_pdf()
+    icoll = 1
+    isq_ng = 1
+    i_ngtest = 0
+    sc = energy**2
+    zz = bw
+    mass_s = [abs(produced), 0d0, 0d0]
+    mass_n = 0
+    if (final_state == 'nn') then
+      mass_n(ipart1) = produced(1)
+      mass_n(ipart2) = produced(2)
+    end if
+    call INIT_GLOBAL(ipart1, ipart2, valid)
+    if (.not. valid) error stop 'xsec: Prospino refused the settings'
+    call DECOUPLE_SPECTRUM(merge(ipart1, 1, final_state == 'nn'), ipart2)
+    do ii = -1, 11
+      term = 0
+      call INIT_ITERATION(valid)
+      if (valid) then
+        call INIT_ALPHAS()
+        call INIT_VEGAS(0, calls)
+        call INIT_IFAST(0, 0, fast)
+        if (final_state == 'nn') then
+          call INTEG(IFCT_NN_X12, dim(ii), calls, fast, term(1), term(2))
+        else
+          call INTEG(IFCT_LL_X12, dim(ii), calls, fast, term(1), term(2))
+        end if
+        if (term(1) == 0) term(2) = 0
+      end if
+      call answer(term)
+    end do
+  end subroutine
+end module
+
+
+! Prospino's matrix elements for two gauginos, for one product of couplings at a time, with alpha_s = 1.
+! A left-handed quark has dsigma/dt = [Qt^2 t1 t2 + Qu^2 u1 u2 + 2 Qt Qu m1 m2 s] / (48 pi s^2), with
+! Qt = st / s + xt / (t - ms^2), and Qu likewise. Prospino's couplings are st = Ct(1), su = Ct(2),
+! xt = 2 Cl(1) Cl(2) and xu = -2 Cl(3) Cl(4). Four results in a row belong to the tree couplings st, su, xt and xu.
+module xsec_exchange
+  use xsec_output
+  implicit none
+  private
+  public :: exchange
+
+  real(8), parameter :: pi = acos(-1d0)
+  ! The virtual correction of Drell-Yan, in Prospino's subtraction scheme.
+  real(8), parameter :: drell_yan = (2*pi**2/3 - 8)*2/(3*pi)
+  integer, parameter :: up = 1, down = -1, charginos = 2
+  real(8) :: s, m1, m2, ms, mg
+  ! Two variables in [0, 1] and a weight.
+  real(8), allocatable :: rule(:, :)
+contains
+
+  ! Request: part, the numbers of rule points and of cases; the two produced masses and the squark's; the points; the
+  ! cases. A case is s and the gluino mass for `vertex` and `loops`. For `gluon` and `quark`, which name what is
+  ! emitted, it is s and the squared masses of the pair and of particle 2 with the emitted parton.
+  subroutine exchange()
+    character(8) :: part
+    real(8) :: masses(3), pair, recoil
+    integer :: points, cases, k
+
+    read (*, *) part, points, cases, masses
+    if (allocated(rule)) deallocate (rule)
+    allocate (rule(3, points))
+    read (*, *) rule
+    do k = 1, cases
+      m1 = masses(1)
+      m2 = masses(2)
+      ms = masses(3)
+      select case (part)
+      case ('vertex')
+        read (*, *) s, mg
+        call rescale()
+        call answer([(boson_vertex() - drell_yan)/2])
+      case ('loops')
+        read (*, *) s, mg
+        call rescale()
+        call answer(loops())
+      case ('gluon', 'quark')
+        read (*, *) s, pair, recoil
+        call answer(emission(part == 'gluon', pair, recoil))
+      case default; error stop 'xsec: unknown part'
+      end select
+    end do
+  end subroutine
+
+  ! Prospino's loop integrals give a massless leg a fixed small virtuality, and lose their digits when the masses are
+  ! numbers as large as 1000. Ratios do not depend on the unit of mass, so take the one in which they keep the most.
+  subroutine rescale()
+    real(8) :: unit
+
+    unit = sqrt(ms*max(sqrt(s), ms, mg))
+    s = s/unit**2
+    m1 = m1/unit
+    m2 = m2/unit
+    ms = ms/unit
+    mg = mg/unit
+  end subroutine
+
+  ! The virtual term in the units of the square bracket above. In Prospino's chargino pair, an up quark has the
+  ! t-channel graph, and a down quark has the gluino's box with the same spinors. `flipped` weights the terms in which
+  ! the gluino's mass flips the vertex of particle 1 or 2.
+  real(8) function virtual(t, quark, ss, st, su, xt, flipped)
+    real(8), intent(in) :: t, ss, st, su, xt, flipped(2)
+    integer, intent(in) :: quark
+    real(8) :: masses(30), u
+    real(8), external :: NN_QBV
+
+    u = m1**2 + m2**2 - s - t
+    masses = 0
+    masses(1:12) = [s, t - m2**2, u - m2**2, t - m1**2, u - m1**2, m1, m2, 0d0, 0d0, mg, ms, (m1 + m2)/2]
+    virtual = 48*pi/(m1 + m2)**2*NN_QBV(quark, charginos, masses, [ss, 0d0, 0d0, 0d0]/2, row(st, su), &
+                                        row(xt/2, 1d0), row(0d0, 0d0), row(flipped(1), flipped(2)))
+  end function
+
+  function row(first, second)
+    real(8), intent(in) :: first, second
+    complex(8) :: row(4)
+    row = [first, second, 0d0, 0d0]
+  end function
+
+  ! The virtual term over the Born term, with no squark exchange.
+  real(8) function boson_vertex()
+    real(8) :: t
+
+    t = (m1**2 + m2**2 - s)/2
+    boson_vertex = virtual(t, up, 1d0, 0d0, 0d0, 0d0, [0d0, 0d0])*s**2/(2*(t - m1**2)*(t - m2**2))
+  end function
+
+  ! The loops of the t-channel graph beyond Drell-Yan, over the Born term of the same tree coupling: for the loop
+  ! coupling xt, for its two flipped forms, and for the box. The variable is ln((t - ms^2) / (u - ms^2)).
+  function loops() result(ratios)
+    real(8) :: ratios(16), total(4, 4), born(4), tree(4), same(4), crossed(4), boson, both, reach, ts, us, t, unit(2)
+    real(8), parameter :: none(2) = 0, small = 1d-14
+    integer :: i, k
+
+    boson = boson_vertex()
+    both = m1**2 + m2**2 - s - 2*ms**2
+    reach = 2*atanh(-sqrt((s - (m1 + m2)**2)*(s - (m1 - m2)**2))/both)
+    total = 0
+    born = 0
+    do i = 1, size(rule, 2)
+      ts = both/(1 + exp(reach*(2*rule(1, i) - 1)))
+      us = both - ts
+      t = ts + ms**2
+      unit = [(t - m1**2)*(t - m2**2), m1*m2*s]/ts
+      same(1) = virtual(t, up, 0d0, 0d0, 0d0, 1d0, none)*ts/unit(1)
+      same(2) = virtual(t, up, 0d0, 0d0, 0d0, 1d0, [1d0, 0d0])*ts/unit(1) - same(1)
+      same(3) = virtual(t, up, 0d0, 0d0, 0d0, 1d0, [0d0, 1d0])*ts/unit(1) - same(1)
+      same(4) = virtual(t, down, 0d0, 1d0, 0d0, 1d0, none)*s/unit(1)
+      crossed(1) = virtual(t, up, 0d0, 0d0, 1d0, small, none)*s/(small*unit(2)) - boson
+      crossed(2:3) = same(2:3)
+      crossed(4) = virtual(t, down, 0d0, 0d0, 1d0, 1d0, none)*s/unit(2)
+      same(1) = same(1) - drell_yan
+      crossed(1) = crossed(1) - drell_yan
+      tree = rule(3, i)*ts*us*[unit, unit/[ts, us]]
+      born = born + tree
+      do k = 1, 4
+        total(:, k) = total(:, k) + tree*[same(k), crossed(k), same(k), crossed(k)]
+      end do
+    end do
+    ratios = reshape(total/spread(born, 2, 4), [16])
+  end function
+
+  ! dsigma / (dpair drecoil) of the real term less its dipoles, with no width, for xt times each tree coupling.
+  ! The rule's variables are the polar angle of the emitted parton, and the azimuth of the pair around it.
+  function emission(gluon, pair, recoil) result(total)
+    logical, intent(in) :: gluon
+    real(8), intent(in) :: pair, recoil
+    real(8) :: total(4), masses(30), term(4), e1, e3, along, across, c, sine, z, probe
+    real(8), parameter :: small = 1d-6
+    integer :: i
+
+    ! Energies and momenta are multiplied by sqrt(s).
+    e1 = (s + m1**2 - recoil)/2
+    e3 = (s - pair)/2
+    along = e1 - s*(s + m2**2 - recoil - pair)/(2*e3)
+    across = sqrt(max(e1**2 - s*m1**2 - along**2, 0d0))
+    probe = small*pair/(s + ms**2)
+    masses = 0
+    total = 0
+    do i = 1, size(rule, 2)
+      c = cos(pi*rule(1, i))
+      sine = sin(pi*rule(1, i))
+      z = along*c + across*sine*cos(pi*rule(2, i))
+      masses(1:5) = [s, e1 + z + e3*(1 + c) - s, e1 - z + e3*(1 - c) - s, z - e1, -z - e1]
+      term(3) = squared(0d0, 0d0, 0d0)
+      term(1) = (squared(probe, 0d0, 0d0) - term(3))/probe
+      term(2) = (squared(0d0, probe, 0d0) - term(3))/probe
+      term(4) = (squared(0d0, 0d0, small) - term(3))/small
+      total = total + rule(3, i)*sine*pi/2*term
+    end do
+    total = total/(16*pi**2*(s*(m1 + m2))**2)
+  contains
+    real(8) function squared(st, su, xu)
+      real(8), intent(in) :: st, su, xu
+      real(8) :: couplings(99)
+      real(8), external :: NN_QBH, NN_QGH
+
+      couplings(1:4) = [m1, m2, ms, ms]
+      couplings(11:17) = [0d0, 0d0, 1d0, -1d0, 0d0, st + su, st - su]/2
+      couplings(21:28) = [0.5d0, 1d0, 0d0, 0d0, -xu/2, 1d0, 0d0, 0d0]
+      if (gluon) then
+        squared = NN_QBH(masses, couplings)
+      else
+        squared = NN_QGH(masses, couplings)
+      end if
+    end function
+  end function
+end module
+
+
 program xsec_main
   use xsec_hadronic
   use xsec_partonic
+  use xsec_electroweak
+  use xsec_exchange
   implicit none
+  ! A new request does not change the protocol: an older executable stops at it, and serves the others.
   integer, parameter :: protocol = 1
-  character(8) :: request
+  character(16) :: request
 
   write (*, '(a, i0)') 'XSEC PROTOCOL ', protocol
   do
@@ -400,6 +638,8 @@ program xsec_main
     select case (request)
     case ('hadronic'); call hadronic()
     case ('partonic'); call partonic()
+    case ('electroweak'); call electroweak()
+    case ('exchange'); call exchange()
     case ('end'); exit
     case default; error stop 'xsec: unknown request'
     end select
