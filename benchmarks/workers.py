@@ -20,8 +20,8 @@ import numpy as np
 from xsec_jobs.plan import Plan
 from xsec_jobs.runner import Execution, merge_shards, run_plan
 from xsec_jobs.shards import shard_of
-from xsec_pipelines.calculators.conventions import prospino_runs
 from xsec_pipelines.config import ComputeSettings, SampleSettings
+from xsec_pipelines.families import prospino_runs
 from xsec_pipelines.sampling.mix import draw
 from xsec_pipelines.sampling.points import write_points
 from xsec_pipelines.stages import compute

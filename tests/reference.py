@@ -48,7 +48,7 @@ def random_table(seed, count, light=(200, 3000), third=(100, 3000)):
 
 def mirrored_table(table):
     """Left and right exchanged."""
-    columns = {name: table[:, index] for name, index in COLUMN.items()}
+    columns = {name: table[:, index] for name, index in COLUMN.items() if index < table.shape[1]}
     return as_table(columns | {f"m{pid}": columns[f"m{partner(pid)}"] for pid in LIGHT_SQUARKS})
 
 

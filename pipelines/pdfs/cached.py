@@ -10,7 +10,7 @@ from xsec_predict.support.errors import FileError
 from .luminosity import Luminosities
 from .variants import PdfChoice
 
-SHIPPED = {"CT18NLO": Path(__file__).parent.parent / "data" / "CT18NLO.h5"}
+SHIPPED = {name: Path(__file__).parent.parent / "data" / f"{name}.h5" for name in ("CT18NLO", "CT18NNLO")}
 _COMPUTED: dict[tuple[object, ...], Luminosities] = {}
 """The last table that this process computed, which its next chunk needs even if there is no disk cache."""
 

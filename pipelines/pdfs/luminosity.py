@@ -7,7 +7,7 @@ because L can be negative.
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
 from pathlib import Path
@@ -15,8 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from xsec_predict.physics.born import GLUONS
 from xsec_predict.support import storage
-from xsec_predict.support.arrays import Bools, Floats
+from xsec_predict.support.arrays import Bools, Floats, Ints
 from xsec_predict.version import __version__
 
 from ..numerics import gauss, lagrange
@@ -26,7 +27,7 @@ from .variants import SCALE_FACTORS, PdfChoice, variant_names
 _QUARKS = (1, 2, 3, 4)
 _QUARK_PAIRS = tuple(combinations_with_replacement(_QUARKS, 2))
 PAIRS = (
-    "gg",
+    GLUONS,
     *(f"qg{q}" for q in _QUARKS),
     *(f"qq{a}{b}" for a, b in _QUARK_PAIRS),
     *(f"qqbar{a}{b}" for a, b in _QUARK_PAIRS),
@@ -34,12 +35,15 @@ PAIRS = (
 """The tabulated initial states. Digits are PDG flavours."""
 _SUMS = {
     "qg": [f"qg{q}" for q in _QUARKS],
-    **{kind: [f"{kind}{q}{q}" for q in _QUARKS] for kind in ("qq", "qqbar")},
-    **{f"{kind}'": [f"{kind}{a}{b}" for a, b in _QUARK_PAIRS if a != b] for kind in ("qq", "qqbar")},
+    **{state: [f"{state}{q}{q}" for q in _QUARKS] for state in ("qq", "qqbar")},
+    **{f"{state}'": [f"{state}{a}{b}" for a, b in _QUARK_PAIRS if a != b] for state in ("qq", "qqbar")},
 }
 
-_WIDEST = Grid(x_min=9e-7, q_min=24.0, q_max=7200.0)
-"""Enough for 50 to 3500 GeV, at half and double scale, up to 100 TeV."""
+_WIDEST = Grid(x_min=9e-7, q_min=24.0, q_max=9100.0)
+"""Enough for central scales of 50 to 4500 GeV, halved and doubled, up to 100 TeV."""
+_CHEBYSHEV_END = 7200.0
+"""Where the interval of the nodes in the scale ends. In ln ln(mu), the rest of the range is 3% of it, and there the
+polynomial is as close to the PDF as it is between its nodes."""
 _TAU_MAX, _TAU_NODES, _SCALE_NODES, _X_NODES = 0.995, 140, 8, 64
 _KEPT_BITS = 17
 """Mantissa bits that are stored. The rest are zero, which halves the file."""
@@ -113,7 +117,28 @@ class Luminosities:
     def channels(self) -> dict[str, Floats]:
         """The table of each pair, and of each sum over flavours; a prime sums over two different ones."""
         pairs = dict(zip(PAIRS, self.values, strict=True))
-        return pairs | {name: np.sum([pairs[term] for term in terms], axis=0) for name, terms in _SUMS.items()}
+        return pairs | {name: np.sum([pairs[pair] for pair in summed], axis=0) for name, summed in _SUMS.items()}
+
+    @property
+    def variant_count(self) -> int:
+        return self.values.shape[-1] + len(SCALE_FACTORS) - 1
+
+    @cached_property
+    def _narrowed(self) -> dict[tuple[int, ...], "Luminosities"]:
+        return {}
+
+    def narrowed(self, variants: Sequence[int]) -> tuple["Luminosities", list[int]]:
+        """A table with the three scales and only those other variants, and the places of the variants in it."""
+        scales = len(SCALE_FACTORS)
+        kept = sorted({*range(scales), *variants})
+        if len(kept) == self.variant_count:
+            return self, list(variants)
+        columns = (0, *(variant - scales + 1 for variant in kept[scales:]))
+        if (table := self._narrowed.get(columns)) is None:
+            values, inverse = (np.take(array, columns, axis=-1) for array in (self.values, self.inverse_alphas))
+            self._narrowed.clear()
+            self._narrowed[columns] = table = replace(self, values=values, inverse_alphas=inverse)
+        return table, [kept.index(variant) for variant in variants]
 
     def at(self, mu: Floats) -> "AtScale":
         """The luminosities and couplings of points with these central scales."""
@@ -135,10 +160,10 @@ class AtScale:
     alphas: Floats
     """Shape (points, variants)."""
 
-    def __getitem__(self, rows: Bools) -> "AtScale":
+    def __getitem__(self, rows: Bools | Ints | slice) -> "AtScale":
         return AtScale(self.table, self.scale_weights[:, rows], self.softening[:, rows], self.alphas[rows])
 
-    def fold(self, tau: Floats, terms: dict[str, Floats]) -> Floats:
+    def fold(self, tau: Floats, by_channel: dict[str, Floats]) -> Floats:
         """The sum over channels and nodes of weight x L(tau), with shape (*leading, points, variants).
 
         `tau` has shape (points, nodes), and each channel's weights (*leading, points, nodes).
@@ -151,7 +176,7 @@ class AtScale:
         stencil = lagrange(np.arange(4.0), position - start) * (_envelope(inside) * (tau < _TAU_MAX))[..., None]
         cells = ((start + size * np.arange(points)[:, None])[..., None] + np.arange(4)).ravel()
         total: Floats = np.zeros(())
-        for channel, weights in terms.items():
+        for channel, weights in by_channel.items():
             rows = weights.reshape(-1, *tau.shape, 1)
             on_grid: Floats = np.array([np.bincount(cells, (row * stencil).ravel(), points * size) for row in rows])
             folded = self._contract(on_grid.reshape(len(rows), points, size), self.table.channels[channel])
@@ -184,7 +209,7 @@ def _tau_nodes(grid: Grid) -> Floats:
 
 def _scale_nodes(grid: Grid) -> Floats:
     """Chebyshev nodes in the evolution variable."""
-    low, high = _evolution(np.array([grid.q_min, grid.q_max]))
+    low, high = _evolution(np.array([grid.q_min, min(grid.q_max, _CHEBYSHEV_END)]))
     nodes = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(_SCALE_NODES)) / 2
     return np.asarray(0.2 * np.exp(7 * np.exp(nodes)))
 

@@ -21,11 +21,11 @@ from xsec_predict.support.revisions import REVISIONS, revision
 from xsec_predict.support.storage import array_digest
 from xsec_train.dataset import EXTRAS, SIGMA, DataSet, Gap, Points, quantities_at, write_dataset
 
-from ..calculators.conventions import prospino_runs
 from ..calculators.prospino.calculator import ProspinoCalculator
 from ..calculators.prospino.executable import find_executable
 from ..calculators.protocol import Calculator
 from ..config import ComputeSettings
+from ..families import prospino_runs
 from ..pdfs.cached import SHIPPED
 from ..pdfs.sets import find_set
 from ..pdfs.variants import variant_indices

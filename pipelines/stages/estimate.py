@@ -4,17 +4,15 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from xsec_predict.physics.processes import Process, family
+from xsec_predict.physics.processes import Process
 from xsec_train.dataset import QUANTITIES, Points
 
-from ..calculators.conventions import prospino_runs
 from ..calculators.protocol import Calculator
 from ..config import Config
+from ..families import prospino_runs, prospino_seconds
 from ..sampling.mix import draw
 from .compute import TABLES_BLOCK, calculator_for
 
-PROSPINO_SECONDS = {"gg": 9.3, "sg": 5.7, "ss": 5.6, "sb": 9.7, "tb": 9.9}
-"""CPU time of one run with all processes of a family, or with one `tb` process. `benchmarks/workers.py` measures it."""
 _CHUNK_BYTES = 8192
 """What the smallest chunk takes on disk."""
 
@@ -33,8 +31,7 @@ def compute_cost(calculator: Calculator, points: Points, processes: Sequence[Pro
     count, variants = len(points.table), len(calculator.variants)
     values = count * len(processes) * variants * len(QUANTITIES)
     if calculator.provenance.calculator == "prospino":
-        runs = [family(processes[members[0]]) for members in prospino_runs(processes).values()]
-        seconds = count * variants * sum(PROSPINO_SECONDS[name] for name in runs)
+        runs, seconds = prospino_runs(processes), count * variants * prospino_seconds(processes, calculator.squarks)
         return Cost(seconds, 8 * values + count * variants * len(runs) * _CHUNK_BYTES)
     block = points.table[:: max(1, count // TABLES_BLOCK)][:TABLES_BLOCK]
     calculator.compute(block[:1], processes, calculator.variants)  # loads the tables

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xsec_predict.physics.born import GLUONS
 from xsec_predict.support.arrays import Floats
 from xsec_predict.support.errors import CalculationError
 
 from .executable import numbers, run
 
-CHANNELS = ("gg", "qg", "qqbar", "qqbar'", "qq", "qq'")
+CHANNELS = (GLUONS, "qg", "qqbar", "qqbar'", "qq", "qq'")
 """A prime marks two different flavours."""
 _CASE = (
     "s",

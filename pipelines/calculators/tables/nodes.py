@@ -6,27 +6,25 @@ top mass, so those lines are coordinate lines, and nodes crowd towards them from
 
 import numpy as np
 
-from xsec_predict.physics.parameters import M_TOP, THIRD_GENERATION_CAP
+from xsec_predict.physics.parameters import M_TOP
 from xsec_predict.support.arrays import Floats
 
 from ...numerics import gauss
 
-MASS_RANGE = (50.0, 3500.0)
-"""The masses in GeV that set the scale: the gluino for `gg` and `sg`, `mean` for squarks, a stop or sbottom itself."""
-HEAVY_RATIO = 11.0
-"""Prospino's cap in K on `mean` / gluino for `gg`, and on gluino / `mean` for `ss` and `sb`."""
-GLUINO_RATIO = {"stop": 6.0, "sbottom": 3.0}
-MEAN_RATIO = 21.0
-"""Its caps on the gluino and on `mean`, over the mass of a stop or sbottom."""
-
-MEAN_LAYERS = {"stop": (50, 250, 700, 1500, 3500), "sbottom": (1500,)}
-"""The produced masses at which the dependence on `mean` is tabulated. A sbottom's does not involve the top mass."""
+MASS_RANGE = (50.0, 4500.0)
+"""The lightest mass, and the highest central scale, in GeV."""
+HEAVIEST_OF_PAIR = 2 * MASS_RANGE[1] - MASS_RANGE[0]
+"""The heavier of two unequal masses."""
+LOG_SPAN = float(np.log(MASS_RANGE[1] / MASS_RANGE[0]))
+THINNING = {"standard": 1, "draft": 4}
+"""For each quality of `tabulate`, how many times fewer points a dimension of an integral has."""
 
 THRESHOLD_BREAKS = (0.0, 1.0)
 EMISSION_ENERGIES = 68
 """The most energies that an emission node has. Those with fewer are padded with zero weights."""
 
-_SPAN = float(np.log(MASS_RANGE[1] / MASS_RANGE[0]))
+_ROW_STEP, _ROW_ANCHOR = 0.3, 3500.0
+"""The widest step in ln(mass), and a mass that has a row wherever the range ends, so that it can grow on its own."""
 _PANELS = np.array([0, 0.004, 0.02, 0.08, 0.25, 0.6, 1.3, 2.6, 5, 8, 11])
 """Beyond y = 11 Prospino's matrix elements lose their precision, and nothing is left of the cross-section."""
 _ON_SHELL_PANELS = np.array([0.003, 0.02, 0.1])
@@ -52,15 +50,9 @@ def _outward(first: float, growth: float, widest: float, last: float) -> Floats:
     return np.array(distances)
 
 
-def _ratio_limits(family: str) -> tuple[float, float]:
-    """How far ln(gluino / mean) reaches below and above zero."""
-    capped = float(np.log(HEAVY_RATIO))
-    return (capped if family == "gg" else _SPAN), (capped if family in ("ss", "sb") else _SPAN)
-
-
-def emission_ratios(family: str) -> Floats:
-    """Nodes in ln(gluino / mean) for the real corrections of a light family."""
-    below, above = (_outward(3e-4, 1.3, 0.22, limit) for limit in _ratio_limits(family))
+def emission_ratios(lowest: float, highest: float) -> Floats:
+    """Nodes in ln(gluino / mean) for real emission, from minus `lowest` to `highest`."""
+    below, above = (_outward(3e-4, 1.3, 0.22, limit) for limit in (lowest, highest))
     return np.concatenate([-below[::-1], above])
 
 
@@ -85,29 +77,25 @@ def pole_damping(coordinate: Floats) -> Floats:
     return np.where((coordinate >= 0) & (coordinate < 1), np.maximum(1 - coordinate, 2e-3), 1.0)
 
 
-def threshold_axes(name: str) -> tuple[Floats, Floats]:
+def threshold_axes(cap: float, heaviest: float, lowest: float, highest: float) -> tuple[Floats, Floats]:
     """Nodes in ln(base) and in the threshold coordinate.
 
-    The base is `mean` and the other mass the gluino for a light family. For `stop` and `sbottom` the base is the
-    gluino.
+    The base reaches `cap` times the `heaviest` produced mass, with the 1 GeV by which `mean` may be raised.
+    ln(other / base) goes from minus `lowest` to `highest`.
     """
-    if name in GLUINO_RATIO:
-        heaviest, limits = GLUINO_RATIO[name], (float(np.log(GLUINO_RATIO[name])), _SPAN)
-    else:
-        heaviest, limits = (HEAVY_RATIO if name == "gg" else 1), _ratio_limits(name)
-    low, high = np.log([MASS_RANGE[0], heaviest * (MASS_RANGE[1] + 1)])
-    below, above = (_outward(0.01, 1.3, 0.08, np.sqrt(limit)) for limit in limits)
-    coordinates = np.concatenate([-below[::-1], gauss(12)[0], 1 + above])
-    return np.linspace(low, high, int((high - low) / 0.3) + 2), coordinates
+    low, anchor, high = np.log([MASS_RANGE[0], cap * (_ROW_ANCHOR + 1), cap * (heaviest + 1)])
+    first, second = (np.linspace(a, b, int((b - a) / _ROW_STEP) + 2) for a, b in ((low, anchor), (anchor, high)))
+    below, above = (_outward(0.01, 1.3, 0.08, np.sqrt(limit)) for limit in (lowest, highest))
+    return np.concatenate([first, second[1:]]), np.concatenate([-below[::-1], gauss(12)[0], 1 + above])
 
 
-def gluino_axis(name: str) -> Floats:
-    """Nodes in the signed root of ln(gluino / produced mass) for `stop` or `sbottom`, which have a break at zero."""
-    below, above = (_outward(0.01, 1.4, 0.075, np.sqrt(limit)) for limit in (_SPAN, np.log(GLUINO_RATIO[name])))
+def gluino_axis(cap: float) -> Floats:
+    """Nodes in the signed root of ln(gluino / produced mass) for a stop or sbottom, which have a break at zero."""
+    below, above = (_outward(0.01, 1.4, 0.075, np.sqrt(limit)) for limit in (LOG_SPAN, np.log(cap)))
     return np.concatenate([-below[::-1], above])
 
 
-def spectator_axis(heaviest: float = THIRD_GENERATION_CAP / MASS_RANGE[0]) -> Floats:
+def spectator_axis(cap: float) -> Floats:
     """Nodes in ln(spectator / produced mass), crowded where the spectator pair opens near the produced pair."""
-    below, above = (_outward(0.03, 1.3, 0.4, limit) for limit in (_SPAN, np.log(heaviest)))
+    below, above = (_outward(0.03, 1.3, 0.4, limit) for limit in (LOG_SPAN, np.log(cap)))
     return np.concatenate([-below[::-1], above])

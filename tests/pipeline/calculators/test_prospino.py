@@ -11,10 +11,10 @@ from xsec_pipelines.calculators.conventions import Spectra
 from xsec_pipelines.calculators.prospino.calculator import ProspinoCalculator
 from xsec_pipelines.calculators.prospino.executable import find_executable
 from xsec_pipelines.calculators.prospino.partonic import CHANNELS, Partonic
-from xsec_pipelines.calculators.tables import born
 from xsec_pipelines.calculators.tables.calculator import SHIPPED_TABLES
-from xsec_pipelines.calculators.tables.emission import tabulate_emission
-from xsec_pipelines.calculators.tables.virtual import tabulate_row
+from xsec_pipelines.families import gg, sb, sg, ss, tb
+from xsec_pipelines.families.strong.emission import tabulate_emission
+from xsec_predict.physics import born
 from xsec_predict.physics.parameters import MASSES, as_table
 from xsec_predict.support import storage
 from xsec_predict.support.errors import CalculationError, FileError
@@ -110,20 +110,20 @@ def test_the_real_program_reproduces_the_reference(process):
 
 
 @real
-@pytest.mark.parametrize("family", ["gg", "sg", "ss", "sb", "tb"])
+@pytest.mark.parametrize("family", [module.PHYSICS for module in (gg, sg, ss, sb, tb)], ids=lambda family: family.name)
 def test_our_born_terms_are_prospinos(family):
     s, (t, weights) = np.array([1e7, 4e7]), np.polynomial.legendre.leggauss(60)
     rule = np.column_stack([(t + 1) / 2] * 3 + [weights / 2])
     cases = {"s": s, "gluino": 1300, "mean": 900, "mass": 900}
-    found = Partonic(find_executable(), 60).integrate(family, "born", rule, cases)
-    for channel, sigma in born.degenerate(family, s, np.array(1300.0), np.array(900.0)).items():
+    found = Partonic(find_executable(), 60).integrate(family.name, "born", rule, cases)
+    for channel, sigma in family.degenerate_born(s, np.array(1300.0), np.array(900.0)).items():
         np.testing.assert_allclose(sigma * born.GEV2_FB / 1e3, found[:, CHANNELS.index(channel)], rtol=1e-5)
 
 
 @real
 def test_tabulating_again_gives_the_shipped_nodes():
     shipped, prospino = storage.read(SHIPPED_TABLES, "tables").arrays, Partonic(find_executable(), 300)
-    emission = tabulate_emission(prospino, "tb", 0.0, 1)["values"]
+    emission = tabulate_emission(prospino, tb.PHYSICS, tb.real_emission, 0.0, 1)["values"]
     np.testing.assert_allclose(emission[..., :30], shipped["tb/emission/values"][0, ..., :30], rtol=1e-3, atol=1e-3)
-    row = tabulate_row(prospino, "ss", "threshold", 8)["values"]
+    row = ss.PHYSICS.sheets()["ss/threshold"].tabulate_row(prospino, 8)["values"]
     np.testing.assert_allclose(row[..., :30], shipped["ss/threshold/values"][8, ..., :30], rtol=1e-3, atol=1e-3)

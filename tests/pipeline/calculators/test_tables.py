@@ -7,14 +7,15 @@ import pytest
 import reference
 
 from xsec_pipelines.calculators.conventions import Spectra
-from xsec_pipelines.calculators.tables import born
 from xsec_pipelines.calculators.tables.calculator import SHIPPED_TABLES, TablesCalculator
+from xsec_pipelines.families import sb, sg, ss
 from xsec_pipelines.numerics import cubic, gauss
 from xsec_pipelines.pdfs.cached import SHIPPED, luminosities
 from xsec_pipelines.pdfs.luminosity import Luminosities
 from xsec_pipelines.pdfs.variants import PdfChoice
-from xsec_predict.physics.parameters import LIGHT_MASSES, MASSES, as_table
-from xsec_predict.physics.processes import FAMILIES, PROCESSES, canonical, select
+from xsec_predict.physics import born
+from xsec_predict.physics.parameters import COLUMN, LIGHT_MASSES, MASSES, as_table, mass_name
+from xsec_predict.physics.processes import PROCESSES, canonical, select
 from xsec_predict.physics.ranges import near_threshold
 from xsec_predict.support.errors import InputError
 
@@ -45,19 +46,19 @@ def test_direct_prospino_runs_are_reproduced(energy):
     assert np.abs(errors).max() < 0.012
 
 
-@pytest.mark.parametrize("family", ["sg", "ss", "sb"])
+@pytest.mark.parametrize("physics", [sg.PHYSICS, ss.PHYSICS, sb.PHYSICS], ids=lambda physics: physics.name)
 @pytest.mark.parametrize("seed", range(3))
-def test_a_familys_results_add_up_to_the_degenerate_lo(family, seed):
+def test_a_familys_results_add_up_to_the_degenerate_lo(physics, seed):
     gluino, squark = np.random.default_rng(seed).uniform(200, 3000, 2)
     table = as_table(POINT | dict.fromkeys(MASSES, squark) | {"m1000021": gluino})
-    members = FAMILIES[family] + (FAMILIES["tb"][:2] if family == "sb" else ())
+    members = select(physics.name) + (select("tb")[:2] if physics.name == "sb" else ())
     total = TABLES.compute(table, members, ["central"]).lo_fb.sum()
 
-    scale = Spectra.of(table).scale(members[0])
+    scale = physics.scale(Spectra.of(table), members[0])
     partons, (u, weights) = luminosities("CT18NLO", ())[0].at(scale), gauss(100)
     span = 2 * np.log(13000 / (2 * scale))
     s = ((2 * scale) ** 2 * np.exp(span * u**2))[None]
-    terms = {c: 2 * span * u * weights * v for c, v in born.degenerate(family, s, gluino, squark).items()}
+    terms = {c: 2 * span * u * weights * v for c, v in physics.degenerate_born(s, gluino, squark).items()}
     assert total == pytest.approx((born.GEV2_FB * partons.alphas**2 * partons.fold(s / 13000**2, terms))[0, 0], 2e-4)
 
 
@@ -88,8 +89,10 @@ def test_every_defined_value_is_finite_and_positive(energy):
     for column, process in enumerate(PROCESSES):
         empty = np.isnan(found[:, column])
         assert all(calculator.explain(point, process) for point in table[empty])
-        pole = near_threshold(table, process[1]) if process in FAMILIES["tb"] else False
-        assert np.all((found[:, column] > 0) & (found[:, column] < np.inf) | empty | pole)
+        pole = near_threshold(table, process[1]) if process in select("tb") else False
+        # CT18's strange and charm densities go through zero at large x
+        far = sum(table[:, COLUMN[mass_name(pid)]] for pid in process) > 0.66 * energy
+        assert np.all(((found[:, column] > 0) | far) & (found[:, column] < np.inf) | empty | pole)
         assert empty.mean() < 0.2
 
 
@@ -125,9 +128,9 @@ def test_heavy_spectators_are_capped_in_k_but_not_in_lo():
 @pytest.mark.parametrize(
     ("changes", "process"),
     [
-        ({"m1000021": 3600}, GG),
+        ({"m1000021": 4510}, GG),
         ({"m1000021": 49}, STOP),
-        ({"m2000004": 3e4}, (1000001, 1000021)),
+        ({"m2000004": 55e3}, (1000001, 1000021)),
         ({"m1000005": 40}, STOP),
     ],
 )

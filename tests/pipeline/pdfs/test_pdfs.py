@@ -9,11 +9,11 @@ from click.testing import CliRunner
 from pipeline.pdfs.toy_sets import alphas, write_set, xf
 from scipy.integrate import dblquad
 
-from xsec_pipelines.calculators.tables import born
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_pipelines.cli.pipeline import main
 from xsec_pipelines.pdfs.members import PARTONS, Member
 from xsec_pipelines.pdfs.sets import find_set
+from xsec_predict.physics import born
 from xsec_predict.physics.parameters import MASSES, as_table
 from xsec_predict.support.errors import FileError, InputError
 from xsec_train.fitting.uncertainty import pdf_error

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from pipeline.pdfs.toy_sets import write_set
 
 from xsec_pipelines.cli.train import main as train
-from xsec_pipelines.stages.estimate import PROSPINO_SECONDS
+from xsec_pipelines.families.gg import PHYSICS
 from xsec_predict import Predictor
 from xsec_train.dataset import DataSet
 
@@ -63,7 +63,7 @@ def test_a_dry_run_scales_with_the_points_and_writes_nothing(pipeline, tmp_path)
     _, _, training, _, fresh, _ = (line.split() for line in pipeline("run c.toml --dry-run -o run").splitlines())
     hours, disk = (float(training[column].replace(",", "")) for column in (-2, -1))
     assert hours == pytest.approx(1000 * float(fresh[-2]))
-    assert hours == pytest.approx(30000 * 5 * PROSPINO_SECONDS["gg"] / 3600, rel=0.05)
+    assert hours == pytest.approx(30000 * 5 * PHYSICS.prospino_seconds / 3600, rel=0.05)
     assert 0.5 < disk < 5
     assert not Path("run").exists()
 

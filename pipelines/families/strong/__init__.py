@@ -1,0 +1,1 @@
+"""What the strong families share: sigma = LO(process, true masses) x K(degenerate process)."""

@@ -1,0 +1,96 @@
+"""Pairs of stops or sbottoms. Each is its own degenerate process, so Prospino computes it directly at NLO."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from xsec_predict.physics import born
+from xsec_predict.physics.parameters import M_TOP, MIXINGS, STRONG_PARAMETERS, THIRD_GENERATION_CAP, mass_name
+from xsec_predict.physics.particles import BOTTOM, THIRD_SQUARKS, TOP, flavour, particle_name, state
+from xsec_predict.physics.processes import Process
+from xsec_predict.support.arrays import Floats
+
+from ..calculators.conventions import Obstacles, Spectra
+from ..calculators.tables.coefficients import Coefficients
+from .strong.emission import GLUON_EMISSION, QUARK_EMISSION, Integral
+from .strong.from_prospino import PB_FB, Driver, Run
+from .strong.methods import family_of
+from .strong.record import StrongFamily
+from .strong.stop_sheets import Sector
+from .strong.virtual import Sheet
+
+SECTORS = {
+    TOP: Sector("stop", "tb", M_TOP, gluino_cap=6.0, mean_layers=(50, 250, 700, 1500, 3500)),
+    BOTTOM: Sector("sbottom", "bb", 0.0, gluino_cap=3.0, mean_layers=(1500,)),
+}
+
+
+class ThirdGeneration(StrongFamily):
+    """The produced mass takes the place of `mean`, and the virtual correction depends on the whole spectrum."""
+
+    k_inputs: ClassVar[tuple[str, ...]] = STRONG_PARAMETERS
+
+    @property
+    def follows_scheme(self) -> bool:
+        return False
+
+    def run_name(self, process: Process) -> str:
+        return particle_name(process[1])
+
+    def degenerate_masses(self, spectra: Spectra, process: Process) -> tuple[Floats, Floats]:
+        mass = spectra.mass(process[1])
+        return np.minimum(spectra.gluino, SECTORS[flavour(process[1])].gluino_cap * mass), mass
+
+    def optional_inputs(self) -> tuple[str, ...]:
+        return (*map(mass_name, THIRD_SQUARKS), *MIXINGS)
+
+    def virtual(self, coefficients: Coefficients, spectra: Spectra, process: Process) -> Floats:
+        gluino, _ = self.degenerate_masses(spectra, process)
+        return SECTORS[flavour(process[1])].virtual(coefficients, spectra, process[1], gluino)
+
+    def emission_ratios(self) -> Floats:
+        return np.zeros(1)
+
+    def sheets(self) -> dict[str, Sheet]:
+        return {name: sheet for sector in SECTORS.values() for name, sheet in sector.sheets(self).items()}
+
+
+def degenerate_born(s: Floats, _gluino: Floats, squark: Floats) -> dict[str, Floats]:
+    return {born.GLUONS: born.gluons_to_squarks(s, squark), "qqbar": born.annihilation(s, squark)}
+
+
+def process_born(process: Process, spectra: Spectra, s: Floats) -> dict[str, Floats]:
+    return degenerate_born(s, spectra.gluino[:, None], spectra.mass(process[1])[:, None])
+
+
+def real_emission(_resonant: bool) -> list[Integral]:
+    return [GLUON_EMISSION, QUARK_EMISSION]
+
+
+def _direct_nlo(run: Run) -> Floats:
+    """LO, NLO and the relative error, from the Born term, the loops, gluon emission and quark emission."""
+    pid, squarks, cosines = run.processes[0][1], run.squarks, run.cosines
+    other = TOP + BOTTOM - flavour(pid)
+    squarks[1, other], squarks[2, other], cosines[other - BOTTOM] = (value[0] for value in run.point.other_sector(pid))
+    for key in set(squarks) - {(state(pid), flavour(pid))}:
+        squarks[key] = min(squarks[key], THIRD_GENERATION_CAP)
+    values, errors = run.ask(SECTORS[flavour(pid)].final_state, squarks, cosines, [[state(pid), 1]], answers=4)
+    total = values.sum()
+    return np.array([[PB_FB * values[0]], [PB_FB * total], [np.linalg.norm(values * errors / total)]])
+
+
+def _singularities(spectra: Spectra, process: Process) -> Obstacles:
+    gap = np.abs(spectra.gluino - spectra.mass(process[1]))
+    return {"Prospino is singular exactly at this threshold": gap == SECTORS[flavour(process[1])].quark_mass}
+
+
+PHYSICS = ThirdGeneration(
+    "tb",
+    gluinos=0,
+    degenerate_born=degenerate_born,
+    process_born=process_born,
+    real_emission=real_emission,
+    standard_error=0.003,
+    prospino_seconds=9.9,
+)
+FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities))
