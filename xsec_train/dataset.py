@@ -63,7 +63,7 @@ class Points:
     @property
     def are_strong(self) -> bool:
         """Whether the table has no columns but those of the strong processes."""
-        return self.table.shape[1] == len(STRONG_PARAMETERS)
+        return names_of(self.table) == STRONG_PARAMETERS
 
     def to_arrays(self) -> Arrays:
         names, priors = (np.array([text.encode() for text in texts], np.bytes_) for texts in (self.names, self.priors))
