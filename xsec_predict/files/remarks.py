@@ -8,7 +8,9 @@ from .slha import Blocks
 from .text import excerpt
 
 _QUOTED = 3
-_BUILD = re.compile(r"\b(built|build|compiled)\b|^\W*$|^\W*(no (warning|problem|error)s?|none|ok)\W*$", re.IGNORECASE)
+_REASONS = 20
+_BUILD = re.compile(r"\b(built|build|compiled)\b", re.IGNORECASE)
+_CALM = re.compile(r"\W*((no (warning|problem|error)s?|none|ok)\W*)?", re.IGNORECASE)
 _CONSTRAINT = re.compile(r"exclu(ded|sion)|sigma away|chi\^?2|mass range|relic density", re.IGNORECASE)
 _NUMERICAL = re.compile(r"converge|integration|landau|minimum|precision|accura|tachyon|warning", re.IGNORECASE)
 _DIRAC_MODEL = re.compile(r"MRSSM|DGN?M?SSM|Dirac[\W_]?(gaugino|gluino)", re.IGNORECASE)
@@ -19,15 +21,20 @@ _LQD = {(i, j, k) for i in (1, 2, 3) for j in (1, 2, 3) for k in (1, 2, 3)}
 
 def invalidity(blocks: Blocks) -> list[str]:
     """SPINFO 4."""
-    return [f"its generator marked it invalid: {excerpt(text, 300)}" for text in blocks.texts("SPINFO", 4)]
+    reasons = list(dict.fromkeys(blocks.texts("SPINFO", 4)))[:_REASONS]
+    return [f"its generator marked it invalid: {excerpt(text, 300)}" for text in reasons]
 
 
 def complaints(blocks: Blocks) -> Iterator[str]:
     """SPINFO 3, except where it holds a build date or experimental constraints, which do not touch the masses."""
-    texts = [text for text in blocks.texts("SPINFO", 3) if not _BUILD.search(text) or _NUMERICAL.search(text)]
     lists_constraints = "nmssmtools" in " ".join(blocks.texts("SPINFO", 1)).lower()
-    texts = [text for text in texts if _NUMERICAL.search(text) or not (lists_constraints or _CONSTRAINT.search(text))]
-    if texts := list(dict.fromkeys(texts)):
+    texts = [
+        text
+        for text in dict.fromkeys(blocks.texts("SPINFO", 3))
+        if not _CALM.fullmatch(text)
+        and (_NUMERICAL.search(text) or not (lists_constraints or _BUILD.search(text) or _CONSTRAINT.search(text)))
+    ]
+    if texts:
         more = f" and {len(texts) - _QUOTED} more" if len(texts) > _QUOTED else ""
         quotes = ", ".join(excerpt(text, 200) for text in texts[:_QUOTED])
         yield f"its generator warns, in SPINFO 3: {quotes}{more}"

@@ -84,14 +84,15 @@ class Blocks:
                 )
             if key is None or key not in keys or key in faults:
                 continue
-            entry = f"line {number}: {block} {' '.join(map(str, key))}"
             value = read_number(words[rank]) if len(words) == rank + 1 else None
             if value is None:
-                faults[key] = f"{entry} must be one finite number, not {excerpt(' '.join(words[rank:]))}"
+                faults[key] = _fault(
+                    number, block, key, f"must be one finite number, not {excerpt(' '.join(words[rank:]))}"
+                )
                 continue
             first, earlier = found.setdefault(key, (number, value))
             if not isclose(value, earlier, rel_tol=1e-6, abs_tol=1e-12):
-                faults[key] = f"{entry} is {value:.9g}, but line {first} gave {earlier:.9g}"
+                faults[key] = _fault(number, block, key, f"is {value:.9g}, but line {first} gave {earlier:.9g}")
         return {key: value for key, (_, value) in found.items() if key not in faults}, faults
 
     def entries(self, block: str, keys: Container[Key], *, rank: int = 1) -> Mapping[Key, float]:
@@ -161,9 +162,15 @@ class Blocks:
 
 
 def _key(words: list[str], rank: int) -> Key | None:
+    if rank == 1 and len(words[0]) < 10 and words[0].isdigit() and words[0].isascii():
+        return (int(words[0]),)
     numbers = [read_number(word) for word in words[:rank]]
     key = tuple(int(number) for number in numbers if number is not None and number.is_integer())
     return key if len(key) == rank else None
+
+
+def _fault(number: int, block: str, key: Key, text: str) -> str:
+    return f"line {number}: {block} {' '.join(map(str, key))} {text}"
 
 
 def _garbled_key(words: list[str], rank: int) -> Key:

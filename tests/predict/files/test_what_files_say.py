@@ -160,7 +160,7 @@ def test_many_generator_warnings_make_one(read):
     [
         " 1 FeynHiggs\n 3 built on Mar 3, 2021\n",
         " 1 NMSSMTools\n 3 # Chargino too light\n 3 # Muon magn. mom. more than 2 sigma away\n",
-        " 3 # Excluded by LEP\n 3\n",
+        " 3 # Excluded by LEP\n 3\n 3 # No warnings.\n",
     ],
 )
 def test_build_dates_and_constraints_are_no_warnings(read, text):
