@@ -11,6 +11,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+from restored_set import RestoredCalculator
 
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_predict import Predictor
@@ -76,7 +77,8 @@ def against_nllfast(folder: Path, name: str, calculator: TablesCalculator) -> bo
     return report(f"{name:6}{len(off):6}{rms(off):7.2f}{worst:7.2f}", rms(off) <= limit and worst <= 1.5)
 
 
-def against_nnllfast(folder: Path, name: str, calculator: TablesCalculator) -> bool:
+def over_nnllfast(folder: Path, name: str, calculator: TablesCalculator) -> Floats:
+    """Our sums over theirs, with shape (nodes, scales)."""
     family, first = GRIDS[name], 12 if name == "st" else 10
     grid = np.loadtxt(folder / f"{name}.grid", usecols=(1, 2, *range(first, first + 4)))
     grid = grid[(grid[:, 5] < 20) & ((name != "st") | (grid[:, 1] % 500 == 0))]
@@ -86,7 +88,11 @@ def against_nnllfast(folder: Path, name: str, calculator: TablesCalculator) -> b
     ours = found.sigma_fb.sum(axis=1) / 1e3
     if family == "sb":  # the grids count ten squarks, with one K
         ours *= 1 + calculator.compute(table, SBOTTOMS, SCALES).lo_fb.sum(axis=1) / found.lo_fb.sum(axis=1)
-    ratio = ours / theirs
+    return np.asarray(ours / theirs)
+
+
+def against_nnllfast(folder: Path, name: str, calculator: TablesCalculator) -> bool:
+    ratio = over_nnllfast(folder, name, calculator)
     off, scales = percent(ratio[:, 0]), rms(percent(ratio[:, 1:] / ratio[:, :1]))
     figures = np.array([off.mean(), off.min(), off.max()])
     distance = np.abs(figures - EXPECTED_NNLL[name]).max()
@@ -135,6 +141,13 @@ def main(folder: Path) -> None:
     print("grid   nodes   mean  least   most  distance  scale ratios")
     nnll = calculator(LUXQED, "nnll")
     met += [against_nnllfast(folder / "nnllfast", name, nnll) for name in GRIDS]
+
+    print("\nThe same with QED undone and b quarks in the proton. It sets the calculator's error, and has no target.")
+    print("grid   nodes    rms  least   most")
+    restored = RestoredCalculator(ENERGY, nnll.pdf, order="nnll", squarks="produced")
+    for name in GRIDS:
+        off = percent(over_nnllfast(folder / "nnllfast", name, restored)[:, 0])
+        print(f"{name:6}{len(off):6}{rms(off):7.2f}{off.min():7.2f}{off.max():7.2f}", flush=True)
 
     label, sigma_fb = nnll_source(folder)
     print(f"\n{label}, over the working group's tables.\nTarget: 0.92 to 1.12, up to 3000 GeV.")

@@ -6,6 +6,8 @@ from xsec_predict.physics.processes import Process
 from xsec_predict.support.arrays import Floats
 
 from ..calculators.conventions import Spectra
+from ..resummation.pair import Colour
+from .strong.colours import LIGHTEST_EXCHANGED_GLUINO, SCALAR_SPIN, Resummation, squark_kappa, squarks_from_gluons
 from .strong.emission import GLUON_EMISSION, QUARK_EMISSION, RESONANCES, Integral
 from .strong.methods import family_of
 from .strong.record import HEAVY_RATIO, StrongFamily
@@ -38,6 +40,18 @@ def process_born(process: Process, spectra: Spectra, s: Floats) -> dict[str, Flo
     return {f"qqbar{a}{b}": (2 if a == b else 1) * amplitude(exchange)}
 
 
+def colours(s: Floats, gluino: Floats, squark: Floats) -> list[Colour]:
+    """Gluino exchange gives 1 and 8, with either kind of quark pair. What annihilation adds is an octet P wave."""
+    total = degenerate_born(s, gluino, squark)
+    exchange = total["qqbar'"]
+    return [
+        *squarks_from_gluons(s, squark, _SQUARKS),
+        *(Colour(channel, 8 / 9 * exchange, 0, -4 / 3, SCALAR_SPIN) for channel in ("qqbar", "qqbar'")),
+        *(Colour(channel, exchange / 9, 3, 1 / 6, SCALAR_SPIN) for channel in ("qqbar", "qqbar'")),
+        Colour("qqbar", total["qqbar"] - exchange, 3),
+    ]
+
+
 def real_emission(_resonant: bool) -> list[Integral]:
     return [GLUON_EMISSION, QUARK_EMISSION, RESONANCES]
 
@@ -51,5 +65,12 @@ PHYSICS = StrongFamily(
     standard_error=0.0015,
     prospino_seconds=9.7,
     gluino_cap=HEAVY_RATIO,
+    resummation=Resummation(
+        colours,
+        {"nll": 0.007, "nnll": 0.003},
+        squark_kappa,
+        borrowed={"qqbar": "qqbar'"},  # annihilation spoils its own limit at threshold
+        lightest_gluino=LIGHTEST_EXCHANGED_GLUINO,
+    ),
 )
 FAMILY = family_of(PHYSICS)

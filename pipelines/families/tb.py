@@ -12,6 +12,8 @@ from xsec_predict.support.arrays import Floats
 
 from ..calculators.conventions import Obstacles, Spectra
 from ..calculators.tables.coefficients import Coefficients
+from ..resummation.pair import Colour
+from .strong.colours import Resummation, squark_kappa, squarks_from_gluons
 from .strong.emission import GLUON_EMISSION, QUARK_EMISSION, Integral
 from .strong.from_prospino import PB_FB, Driver, Run
 from .strong.methods import family_of
@@ -63,6 +65,10 @@ def process_born(process: Process, spectra: Spectra, s: Floats) -> dict[str, Flo
     return degenerate_born(s, spectra.gluino[:, None], spectra.mass(process[1])[:, None])
 
 
+def colours(s: Floats, _gluino: Floats, squark: Floats) -> list[Colour]:
+    return [*squarks_from_gluons(s, squark), Colour("qqbar", born.annihilation(s, squark), 3)]
+
+
 def real_emission(_resonant: bool) -> list[Integral]:
     return [GLUON_EMISSION, QUARK_EMISSION]
 
@@ -92,5 +98,6 @@ PHYSICS = ThirdGeneration(
     real_emission=real_emission,
     standard_error=0.003,
     prospino_seconds=9.9,
+    resummation=Resummation(colours, {"nll": 0.004, "nnll": 0.007}, squark_kappa),
 )
 FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities))

@@ -28,8 +28,8 @@ Weights = tuple[Floats, dict[str, Floats]]
 """Values of y, and each channel's weights on the luminosity there."""
 
 
-def added_k(pair: Pair, partons: AtScale, energy: float, h: Sequence[Floats] | None, variants: Sequence[int]) -> Floats:
-    """What the order adds to K, with shape (points, variants asked for).
+def added_k(pair: Pair, partons: AtScale, energy: float, h: Sequence[Floats] | None) -> Floats:
+    """What the order adds to K, with shape (points, variants).
 
     The order is NNLL with `h`, from `hard.coefficients`, and NLL without it.
     """
@@ -37,21 +37,21 @@ def added_k(pair: Pair, partons: AtScale, energy: float, h: Sequence[Floats] | N
     terms = Terms(pair, contour, h)
 
     def fold(weights: Weights) -> Floats:
-        return partons.fold(contour.tau * np.exp(weights[0]), weights[1])[:, variants]
+        return partons.fold(contour.tau * np.exp(weights[0]), weights[1])
 
-    added = np.empty((len(pair.m1), len(variants)))
-    for factor, shared in _same_coupling(partons.alphas, np.asarray(variants)):
-        coupling = Coupling(partons.alphas[:, [variants[shared[0]]]], factor * pair.threshold / 2, factor)
+    added = np.empty_like(partons.alphas)
+    for factor, shared in _same_coupling(partons.alphas):
+        coupling = Coupling(partons.alphas[:, shared[:1]], factor * pair.threshold / 2, factor)
         added[:, shared] = sum(map(fold, terms.all(coupling)), np.zeros_like(added))[:, shared]
     with np.errstate(divide="ignore", invalid="ignore"):  # a PDF may vanish near x = 1
         return np.asarray(added / fold(terms.leading()))
 
 
-def _same_coupling(alphas: Floats, variants: Ints) -> Iterator[tuple[float, Ints]]:
-    """Each scale factor and the places in `variants` that have it, split by their alpha_s."""
+def _same_coupling(alphas: Floats) -> Iterator[tuple[float, Ints]]:
+    """Each scale factor and the variants that have it, split by their alpha_s."""
     factors = np.ones(alphas.shape[1])
     factors[: len(SCALE_FACTORS)] = list(SCALE_FACTORS.values())
-    keys, left = np.vstack([factors, alphas])[:, variants], np.arange(len(variants))
+    keys, left = np.vstack([factors, alphas]), np.arange(len(factors))
     while len(left):
         same = (np.abs(keys[:, left] - keys[:, left[:1]]) < 1e-12).all(axis=0) | (left == left[0])
         yield float(keys[0, left[0]]), left[same]

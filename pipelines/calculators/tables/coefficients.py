@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
-from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.arrays import Arrays, Floats, Ints
 
 from ...numerics import cubic
 from ..prospino.partonic import CHANNELS
 from . import nodes
+
+_SOFT_ENERGIES = 16
+"""How many of an emission node's lowest energies are splined."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +32,19 @@ class Coefficients:
             self.arrays[f"{name}/emission/{key}"] for key in ("log_ratio", "y", "weights", "values")
         )
         points = len(log_ratio)
-        near, shares = cubic(ratios, log_ratio, [0]) if len(ratios) > 1 else (np.zeros((points, 1), int), np.ones(1))
+        near, shares = _neighbours(ratios, log_ratio)
         values = values[near].transpose(2, 0, 3, 1, 4).reshape(2, points, len(CHANNELS), -1)
         return y[near].reshape(points, -1), (weights[near] * shares[..., None]).reshape(points, -1), values
+
+    def soft_emission(self, name: str, log_ratio: Floats, y: Floats) -> Floats:
+        """Real emission at the central scale and at energies near threshold, with shape (points, channels, y)."""
+        ratios, energies, values = (self.arrays[f"{name}/emission/{key}"] for key in ("log_ratio", "y", "values"))
+        near, shares = _neighbours(ratios, log_ratio)
+        at_y = np.zeros((len(ratios), len(CHANNELS), len(y)))
+        for node in np.unique(near):
+            weights = _spline_weights(tuple(energies[node, :_SOFT_ENERGIES]), tuple(y))
+            at_y[node] = values[node, 0, :, :_SOFT_ENERGIES] @ weights
+        return np.asarray(np.einsum("pj,pjce->pce", shares, at_y[near]))
 
     def line(self, name: str, column: Floats) -> Floats:
         """The values of a sheet with one row, with shape (points, functions, channels, energies)."""
@@ -50,3 +65,16 @@ class Coefficients:
         coordinate = nodes.threshold_coordinate(base, other)
         damped = self.sheet(f"{name}/threshold", np.log(base), coordinate, nodes.THRESHOLD_BREAKS)
         return damped / nodes.pole_damping(coordinate)[:, None, None, None]
+
+
+def _neighbours(ratios: Floats, log_ratio: Floats) -> tuple[Ints, Floats]:
+    """The emission nodes around each point, and their shares."""
+    if len(ratios) > 1:
+        return cubic(ratios, log_ratio, [0])
+    return np.zeros((len(log_ratio), 1), np.intp), np.ones((len(log_ratio), 1))
+
+
+@cache
+def _spline_weights(knots: tuple[float, ...], y: tuple[float, ...]) -> Floats:
+    """The weights, of shape (knots, y), of a cubic spline in ln(y)."""
+    return np.asarray(CubicSpline(np.log(knots), np.eye(len(knots)))(np.log(y)).T)

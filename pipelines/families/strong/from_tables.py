@@ -14,6 +14,7 @@ from ...calculators.tables.coefficients import Coefficients
 from ...calculators.tables.context import TablesContext
 from ...pdfs.luminosity import Luminosities
 from ...pdfs.variants import variant_indices
+from . import resummed
 from .folding import k_factor, leading_order
 from .record import StrongFamily
 
@@ -26,16 +27,18 @@ def compute(
 ) -> CrossSections:
     luminosities, columns = context.luminosities.narrowed(variant_indices(context.variants, variants))
     spectra, runs = Spectra.of(table), [family.run_name(process) for process in processes]
-    lo, nlo = np.full((2, len(table), len(processes), len(variants)), np.nan)
+    lo, nlo, sigma = np.full((3, len(table), len(processes), len(variants)), np.nan)
     for run in dict.fromkeys(runs):
         members = [index for index, name in enumerate(runs) if name == run]
         found = _sharing_k(family, context, luminosities, spectra, [processes[index] for index in members])
-        lo[:, members], nlo[:, members] = found[..., columns]
-    return CrossSections(lo, nlo, np.where(np.isnan(nlo), np.nan, family.standard_error))
+        lo[:, members], nlo[:, members], sigma[:, members] = found[..., columns]
+    error = np.where(np.isnan(sigma), family.standard_error, resummed.standard_error(family, context.order))
+    return CrossSections(lo, nlo, np.where(np.isnan(nlo), np.nan, error), None if context.order == "nlo" else sigma)
 
 
 def obstacles(family: StrongFamily, context: TablesContext, table: Floats, process: Process) -> Obstacles:
-    return _obstacles(family, context, family.in_scheme(Spectra.of(table), process, context.squarks), process)
+    spectra = family.in_scheme(Spectra.of(table), process, context.squarks)
+    return _obstacles(family, context, spectra, process) | resummed.obstacles(family, context, spectra, process)
 
 
 def _sharing_k(
@@ -45,8 +48,8 @@ def _sharing_k(
     spectra: Spectra,
     processes: Sequence[Process],
 ) -> Floats:
-    """LO and NLO with shape (2, points, processes, variants), for processes whose K is the same function."""
-    results = np.full((2, len(spectra.table), len(processes), luminosities.variant_count), np.nan)
+    """LO, NLO and the order asked for, with shape (3, points, processes, variants), for processes with one K."""
+    results = np.full((3, len(spectra.table), len(processes), luminosities.variant_count), np.nan)
     seen = [family.in_scheme(spectra, process, context.squarks) for process in processes]
     defined = [unobstructed(_obstacles(family, context, *case)) for case in zip(seen, processes, strict=True)]
     if not np.any(defined):
@@ -55,14 +58,20 @@ def _sharing_k(
     distinct, places = _distinct(cases, family.k_inputs)
     partons = luminosities.at(family.scale(distinct, processes[0]))
     coefficients = Coefficients(context.tables_for(family.name).arrays)
-    batches = (slice(start, start + _BATCH) for start in range(0, len(distinct.table), _BATCH))
+    batches = [slice(start, start + _BATCH) for start in range(0, len(distinct.table), _BATCH)]
     k = np.concatenate(
         [k_factor(family, coefficients, processes[0], distinct[at], partons[at], context.energy) for at in batches]
+    )
+    added = np.concatenate(
+        [resummed.added_k(family, context, processes[0], distinct[at], partons[at]) for at in batches]
     )
     for index, (process, case, rows, at) in enumerate(zip(processes, cases, defined, places, strict=True)):
         if rows.any():
             lo = leading_order(family, process, case, partons[at], context.energy)
-            results[:, rows, index] = lo, lo * k[at]
+            sigma = lo * (k[at] + added[at])
+            for holds in resummed.obstacles(family, context, case, process).values():
+                sigma[holds] = np.nan
+            results[:, rows, index] = lo, lo * k[at], sigma
     return results
 
 

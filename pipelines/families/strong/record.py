@@ -15,6 +15,7 @@ from xsec_predict.support.arrays import Floats
 from ...calculators.conventions import Spectra
 from ...calculators.tables import nodes
 from ...calculators.tables.coefficients import Coefficients
+from .colours import Resummation
 from .emission import Integral
 from .virtual import Sheet, degenerate_row
 
@@ -46,6 +47,8 @@ class StrongFamily:
     """The largest gluino / `mean` in K."""
     heaviest: float = nodes.MASS_RANGE[1]
     """The heaviest produced mass of the degenerate process that is tabulated."""
+    resummation: Resummation | None = None
+    """Without it, the family stays at NLO at every order."""
 
     k_inputs: ClassVar[tuple[str, ...]] = (GLUINO_MASS, "mean")
     """The parameters that K depends on."""

@@ -15,10 +15,15 @@ from xsec_pipelines.resummation.qcd import Coupling, Partons
 def added_k(pair, partons, energy, hards, variant):
     k, a = {1: 0.5, 2: 2.0}.get(variant, 1.0), partons.alphas[0, variant]
     threshold, mass = pair.threshold.item(), pair.reduced_mass
-    coupling, log, tau = Coupling(np.array([[a]]), k * pair.threshold / 2, k), soft.scale_log(k), (threshold / energy) ** 2
+    coupling, log, tau = (
+        Coupling(np.array([[a]]), k * pair.threshold / 2, k),
+        soft.scale_log(k),
+        (threshold / energy) ** 2,
+    )
 
     def luminosity(channel, y):
-        return partons.fold(tau * np.exp(y).reshape(1, -1), {channel: np.eye(y.size)[:, None]})[:, 0, variant]
+        repeated = partons[np.zeros(y.size, int)]
+        return repeated.fold(tau * np.exp(y).reshape(-1, 1), {channel: np.ones((y.size, 1))})[:, variant]
 
     span, crossing = -np.log(tau), 1.3 + 15 * tau / (1 - tau)
     u, du = gauss(96)
