@@ -87,9 +87,9 @@ class ComputeSettings:
     """None is the order's default."""
 
     @property
-    def options(self) -> dict[str, str]:
+    def options(self) -> tuple[str, str]:
         """The calculator's `order` and `squarks`, after checking that they go together."""
-        return {"order": self.order or "nlo", "squarks": scheme_for(self.order or "nlo", self.squarks)}
+        return self.order or "nlo", scheme_for(self.order or "nlo", self.squarks)
 
 
 @dataclass(frozen=True)

@@ -134,7 +134,7 @@ def compute(
 
 @main.command()
 @_prospino
-@click.option("--family", "families", multiple=True, type=click.Choice(list(FAMILIES)), help="[default: all]")
+@click.option("--family", "families", multiple=True, type=click.Choice(list(FAMILIES)), help="[default: strong]")
 @click.option("--quality", type=click.Choice(["standard", "draft"]), default="standard", show_default=True)
 @_timeout
 @_config

@@ -1,8 +1,8 @@
 """The `compute` stage: cross-sections for a set of points, in chunks."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,22 +13,23 @@ from xsec_jobs.manifest import digest_of
 from xsec_jobs.plan import SUPPLEMENT, Plan, Task
 from xsec_predict.physics.options import ORDER_NAMES
 from xsec_predict.physics.parameters import STRONG_PARAMETERS, names_of
-from xsec_predict.physics.processes import Process, inputs, process_name
+from xsec_predict.physics.processes import Process, process_name
 from xsec_predict.physics.provenance import Provenance
 from xsec_predict.support.arrays import Arrays, Floats
 from xsec_predict.support.errors import CalculationError, InputError
 from xsec_predict.support.revisions import REVISIONS, revision
 from xsec_predict.support.storage import array_digest
-from xsec_train.dataset import EXTRAS, SIGMA, DataSet, Gap, Points, quantities_at, write_dataset
+from xsec_train.dataset import EXTRAS, DataSet, Gap, Points, quantities_at, write_dataset
 
 from ..calculators.prospino.calculator import ProspinoCalculator
 from ..calculators.prospino.executable import find_executable
-from ..calculators.protocol import Calculator
+from ..calculators.protocol import Calculator, options_fingerprint
 from ..config import ComputeSettings
 from ..families import prospino_runs
 from ..pdfs.cached import SHIPPED
 from ..pdfs.sets import find_set
 from ..pdfs.variants import variant_indices
+from ..sampling.points import parameters_for
 from .attachments import attachments
 
 TABLES_BLOCK = 250
@@ -40,8 +41,7 @@ _GAP_REASONS = {
 }
 _MOST_EXPLAINED = 500
 _ATTACHMENTS = f"{SUPPLEMENT}attachments"
-_DEFAULTS = {"order": "nlo", "squarks": "mean"}
-"""Options are left out of settings and keys where they have these values, so that keys from before them still hold."""
+_ATTACHMENT_STAGES = ("attachments", "luminosities")
 
 
 def calculator_for(settings: ComputeSettings) -> Calculator:
@@ -53,14 +53,14 @@ def calculator_for(settings: ComputeSettings) -> Calculator:
         raise InputError(f"the energy is in GeV, and must be at least {_LOWEST_ENERGY:g}: got {settings.energy:g}")
     shipped = settings.calculator == "tables" and not settings.alphas_sets
     pdf, *companions = (_located(name, shipped=shipped) for name in (settings.pdf, *settings.alphas_sets))
-    options = _changed(settings.options)
+    order, squarks = settings.options
     if settings.calculator == "prospino":
         executable = find_executable(settings.prospino)
-        return ProspinoCalculator(executable, settings.energy, pdf, tuple(companions), settings.timeout, **options)
+        return ProspinoCalculator(executable, settings.energy, pdf, tuple(companions), settings.timeout, order, squarks)
     from ..calculators.tables.calculator import TablesCalculator
 
     tables = settings.tables and settings.tables.absolute()
-    return TablesCalculator(settings.energy, pdf, tuple(companions), tables, **options)
+    return TablesCalculator(settings.energy, pdf, tuple(companions), tables, order, squarks)
 
 
 def plan(
@@ -77,20 +77,21 @@ def plan(
     """
     chosen = sorted({0, *variant_indices(calculator.variants, variants or calculator.variants)})
     variants = [calculator.variants[index] for index in chosen]
-    points = replace(points, table=points.table[:, : _width(processes)])
+    points = replace(points, table=points.table[:, : len(parameters_for(processes))])
     provenance, arrays = calculator.provenance, points.to_arrays()
     direct = provenance.calculator == "prospino"
     settings: dict[str, Any] = {
         "provenance": asdict(provenance),
-        "calculator_digest": digest_of(dict(calculator.fingerprint)),
+        "calculator_digest": _fingerprint(calculator, processes),
         "points": digest_of({name: array_digest(array) for name, array in arrays.items()}),
         "seed": points.seed,
         "processes": processes,
         "variants": variants,
         "block": 1 if direct else TABLES_BLOCK,
         "precision": "float64" if direct else "float32",
-        **_changed({name: getattr(calculator, name, default) for name, default in _DEFAULTS.items()}),
+        **options_fingerprint(calculator.order, calculator.squarks),
     }
+    # Later settings are left out at their defaults, so that outputs from before them are still up to date.
     if not points.are_strong:
         settings["parameters"] = names_of(points.table)
     if sigma_column and "order" not in settings:
@@ -100,17 +101,32 @@ def plan(
     return Plan("compute", settings, _Tasks(calculator, points, arrays["table"], settings))
 
 
+@dataclass(frozen=True)
+class _Part:
+    """Some processes and variants, which one task computes for each block of points."""
+
+    key: str
+    width: int
+    """How many columns of the table bear on them. The others stay out of the chunks' keys."""
+    digest: str
+    run: Callable[[Floats], Arrays]
+
+
 class _Tasks(Sequence[Task]):
     """The list of points, the parts of each block, and the attachments. There may be millions, made on demand."""
 
     def __init__(self, calculator: Calculator, points: Points, table: Floats, settings: Mapping[str, Any]) -> None:
         self._calculator, self._points, self._table, self._settings = calculator, points, table, settings
-        common = [settings["calculator_digest"], revision(settings["provenance"]["calculator"]), settings["precision"]]
-        self._common = common + [settings[name] for name in _DEFAULTS if name in settings]
-        self._parts = []
+        name = settings["provenance"]["calculator"]
+        code = [revision(name)] if name == "prospino" else [revision(name), revision("luminosities")]
+        self._parts: list[_Part] = []
         for key, columns, layers in _parts(settings):
-            chosen = [settings["processes"][column] for column in columns], settings["variants"][layers]
-            self._parts.append((key, chosen, _width(chosen[0]), digest_of([*self._common, *chosen])))
+            processes, variants = [settings["processes"][column] for column in columns], settings["variants"][layers]
+            fingerprint = _fingerprint(calculator, processes)
+            digest = digest_of([fingerprint, *code, settings["precision"], processes, variants])
+            stored = quantities_at(calculator.order), settings["precision"]
+            run = partial(_compute, calculator, fingerprint, processes, variants, *stored)
+            self._parts.append(_Part(key, len(parameters_for(processes)), digest, run))
 
     def __len__(self) -> int:
         return 2 + math.ceil(len(self._table) / int(self._settings["block"])) * len(self._parts)
@@ -120,23 +136,21 @@ class _Tasks(Sequence[Task]):
         if place == 0:
             return Task("points", "the list of points", {"points": settings["points"]}, self._points.to_arrays)
         if place == len(self) - 1:
-            key = [*self._common, settings["processes"], revision("attachments"), revision("luminosities")]
+            key = [settings["calculator_digest"], settings["processes"], *map(revision, _ATTACHMENT_STAGES)]
             attach = partial(_attach, self._calculator, settings["calculator_digest"], settings["processes"])
             return Task(_ATTACHMENTS, "the luminosity tables", {"attachments": digest_of(key)}, attach)
-        block, part = divmod(place - 1, len(self._parts))
-        name, chosen, width, digest = self._parts[part]
-        rows = slice(block * settings["block"], (block + 1) * settings["block"])
-        table, names = self._table[rows, :width], self._points.names[rows]
-        description = f"point {names[0]}, {name}" if len(names) == 1 else f"points {names[0]} to {names[-1]}"
-        stored = quantities_at(settings.get("order", "nlo")), settings["precision"]
-        run = partial(_compute, self._calculator, settings["calculator_digest"], table, *chosen, *stored)
-        return Task(f"{rows.start}-{name}", description, {"part": digest, "table": array_digest(table)}, run)
+        block, index = divmod(place - 1, len(self._parts))
+        part, rows = self._parts[index], slice(block * settings["block"], (block + 1) * settings["block"])
+        table, names = self._table[rows, : part.width], self._points.names[rows]
+        description = f"point {names[0]}, {part.key}" if len(names) == 1 else f"points {names[0]} to {names[-1]}"
+        inputs = {"part": part.digest, "table": array_digest(table)}
+        return Task(f"{rows.start}-{part.key}", description, inputs, partial(part.run, table))
 
 
 def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output: Path) -> None:
     """Write the data set."""
     points = Points.from_arrays(results["points"], settings["seed"], settings.get("parameters", STRONG_PARAMETERS))
-    order, squarks = (settings.get(name, default) for name, default in _DEFAULTS.items())
+    order, squarks = settings.get("order", "nlo"), settings.get("squarks", "mean")
     processes, variants, count = settings["processes"], settings["variants"], len(points.table)
     parts, quantities = _parts(settings), quantities_at(order)
 
@@ -189,16 +203,6 @@ def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterato
         )
 
 
-def _changed(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value != _DEFAULTS[name]}
-
-
-def _width(processes: Sequence[Process]) -> int | None:
-    """How many columns of a table can bear on some processes; None for all. The others stay out of their keys."""
-    strong = all(name in STRONG_PARAMETERS for process in processes for name in inputs(process))
-    return len(STRONG_PARAMETERS) if strong else None
-
-
 def _parts(settings: Mapping[str, Any]) -> list[tuple[str, list[int], slice]]:
     """How a block of points is cut into tasks: for each a key, its processes and its variants."""
     processes = [(pid1, pid2) for pid1, pid2 in settings["processes"]]
@@ -214,27 +218,29 @@ def _parts(settings: Mapping[str, Any]) -> list[tuple[str, list[int], slice]]:
 def _compute(
     calculator: Calculator,
     digest: str,
-    table: Floats,
     processes: Sequence[Process],
     variants: Sequence[str],
     quantities: Sequence[str],
     precision: str,
+    table: Floats,
 ) -> Arrays:
-    _check_fingerprint(calculator, digest)
+    _check_fingerprint(calculator, processes, digest)
     found = calculator.compute(table, processes, variants)
-    if SIGMA in quantities and getattr(found, SIGMA) is None:
-        raise CalculationError("the calculator gave no value above NLO")
-    extras = {EXTRAS + name: array for name, array in getattr(found, "extras", {}).items()}
+    extras = {EXTRAS + name: array for name, array in found.extras.items()}
     return {name: getattr(found, name).astype(precision) for name in quantities} | extras
 
 
 def _attach(calculator: Calculator, digest: str, processes: Sequence[Process]) -> Arrays:
-    _check_fingerprint(calculator, digest)
+    _check_fingerprint(calculator, processes, digest)
     return attachments(calculator, processes)
 
 
-def _check_fingerprint(calculator: Calculator, digest: str) -> None:
-    if digest_of(dict(calculator.fingerprint)) != digest:
+def _fingerprint(calculator: Calculator, processes: Sequence[Process]) -> str:
+    return digest_of(dict(calculator.fingerprint_for(processes)))
+
+
+def _check_fingerprint(calculator: Calculator, processes: Sequence[Process], digest: str) -> None:
+    if _fingerprint(calculator, processes) != digest:
         raise CalculationError("the executable, tables or PDF set here differ from those that the run began with")
 
 

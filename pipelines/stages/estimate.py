@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from xsec_predict.physics.processes import Process
-from xsec_train.dataset import QUANTITIES, Points
+from xsec_train.dataset import Points, quantities_at
 
 from ..calculators.protocol import Calculator
 from ..config import Config
@@ -29,7 +29,7 @@ class Cost:
 def compute_cost(calculator: Calculator, points: Points, processes: Sequence[Process]) -> Cost:
     """The cost of a data set with every variant. The `tables` calculator is timed here, on one block."""
     count, variants = len(points.table), len(calculator.variants)
-    values = count * len(processes) * variants * len(QUANTITIES)
+    values = count * len(processes) * variants * len(quantities_at(calculator.order))
     if calculator.provenance.calculator == "prospino":
         runs, seconds = prospino_runs(processes), count * variants * prospino_seconds(processes, calculator.squarks)
         return Cost(seconds, 8 * values + count * variants * len(runs) * _CHUNK_BYTES)

@@ -37,7 +37,8 @@ def run(config: Config, folder: Path, execution: Execution) -> None:
     # Whatever is wrong with the settings shows here, before anything is written.
     training, fresh = draw(config.sample), draw(config.validate)
     calculator = calculator_for(config.compute)
-    _ = calculator.fingerprint, fit.estimate_seconds(config.fit, config.processes, len(training.table))
+    calculator.fingerprint_for(config.processes)
+    fit.estimate_seconds(config.fit, config.processes, len(training.table))
     if folder.exists() and not folder.is_dir():
         raise FileError(f"cannot write {folder}: it is not a folder")
     if shared := shared_points(training, fresh):
