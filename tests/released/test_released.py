@@ -17,9 +17,6 @@ from xsec_predict.cli import main as xsec
 RELEASED = Path(__file__).parent / "2.0.0"
 ERRORS = [f"{name}_{side}" for name in ("regression", "scale", "pdf", "alphas") for side in ("down", "up")]
 ROUNDING = 2e-4
-GLUINO_PAIR = ("1000021", "1000021")
-GLUINO_BIAS = 0.004
-"""That release's tables put gluino pairs 0.22% too high on average."""
 PRIORS = "uniform hybrid common_squarks common_squarks_hybrid all_close grid decoupled pairs extremes thresholds"
 
 
@@ -142,6 +139,5 @@ def test_the_tables_give_the_same_values():
         if old["point"] == "no gluino":
             assert (new["lo_fb"], new["nlo_fb"]) == ("", "")
         elif old["nlo_fb"]:  # a range may grow
-            allowed = GLUINO_BIAS if (old["pid1"], old["pid2"]) == GLUINO_PAIR else ROUNDING
             assert float(new["lo_fb"]) == pytest.approx(float(old["lo_fb"]), rel=ROUNDING, abs=0), old
-            assert float(new["nlo_fb"]) == pytest.approx(float(old["nlo_fb"]), rel=allowed, abs=0), old
+            assert float(new["nlo_fb"]) == pytest.approx(float(old["nlo_fb"]), rel=ROUNDING, abs=0), old

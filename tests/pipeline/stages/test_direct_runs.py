@@ -103,7 +103,8 @@ def test_a_signal_leaves_no_process_and_the_run_resumes(pipeline, number, worker
     command = [sys.executable, "-c", script, *f"{COMMAND} --variant central --workers {workers}".split()]
     with Path("log").open("w") as log, subprocess.Popen(command, stderr=log) as process:
         try:
-            wait_for(lambda: words("pids") and len(list(Path().glob("d.h5.work/chunks/*/*.h5"))) == 3)
+            finished = 2 + workers  # the points, two runs and, with a second worker, the attachments
+            wait_for(lambda: words("pids") and len(list(Path().glob("d.h5.work/chunks/*/*.h5"))) == finished)
             below = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
             process.send_signal(number)
             assert process.wait(120) == status
