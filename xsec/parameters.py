@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from difflib import get_close_matches
-from itertools import product
+from itertools import chain, product
 from typing import overload
 
 import pyslha
@@ -25,14 +25,16 @@ SQUARK_IDS = sorted((*LIGHT_SQUARKS, *THIRD_SQUARKS))
 ALL_GEN3_IDS = [sign * pid for sign in (1, -1) for pid in sorted(THIRD_SQUARKS)]
 MEAN_INDEX = list(LIGHT_MASSES)
 
-_INO_MASSES = {f"m{pid}": ("MASS", (pid,)) for pid in (1000022, 1000023, 1000025, 1000035, 1000024, 1000037)}
-_INO_MIXINGS = {
-    f"{block.lower()}{row}{column}": (block, (row, column))
-    for block, size in (("NMIX", 4), ("UMIX", 2), ("VMIX", 2))
-    for row, column in product(range(1, size + 1), repeat=2)
+_ENTRIES: dict[tuple[str, int], dict[tuple[int, ...], str]] = {
+    ("MASS", 1): {(pid,): f"m{pid}" for pid in (1000022, 1000023, 1000025, 1000035, 1000024, 1000037)},
+    **{
+        (block, 2): {key: f"{block.lower()}{key[0]}{key[1]}" for key in product(range(1, size + 1), repeat=2)}
+        for block, size in (("NMIX", 4), ("UMIX", 2), ("VMIX", 2))
+    },
 }
-_ELECTROWEAK: dict[str, tuple[str, tuple[int, ...]]] = {**_INO_MASSES, **_INO_MIXINGS}
-_NAMES = (*MASSES[1:], GLUINO_MASS, *_INO_MASSES, "mean", *MIXINGS, *_INO_MIXINGS)
+"""For a block and its number of indices, the electroweak parameter of each entry. They are kept as written."""
+_INO_MASSES, *_INO_MIXINGS = (tuple(names.values()) for names in _ENTRIES.values())
+_NAMES = (*MASSES[1:], GLUINO_MASS, *_INO_MASSES, "mean", *MIXINGS, *chain(*_INO_MIXINGS))
 _ENERGY = "energy"
 
 
@@ -178,9 +180,8 @@ def _import(lines: Iterable[str], name: str) -> None:
     except InputError as error:
         raise _SpectrumError(str(error)) from None
     values = spectrum_values(spectrum)
-    for parameter, (block, key) in _ELECTROWEAK.items():
-        if (value := blocks.optional(block, *key)) is not None:
-            values[parameter] = value
+    for (block, rank), names in _ENTRIES.items():
+        values |= {names[key]: value for key, value in blocks.read(block, names, rank=rank)[0].items()}
     STATE.values, STATE.spectrum, STATE.cited_slha = values, spectrum, True
     STATE.electroweak = {name: spectrum[name] for name in ELECTROWEAK_PARAMETERS}
 

@@ -9,8 +9,8 @@ from .grids import INTERPOLATORS
 from .sets import PdfSet
 
 _PROTON = 2212
-_HIGHEST_SCALE = 7200.0
-"""In GeV: twice the largest mass that the calculators take, and a margin."""
+_HIGHEST_SCALE = 9100.0
+"""In GeV: twice the largest central scale of a strong process, and a margin."""
 
 
 def check_set(pdf_set: PdfSet, members: Iterable[int]) -> None:

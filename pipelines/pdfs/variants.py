@@ -44,6 +44,7 @@ class PdfChoice:
         companions = tuple(map(find_set, alphas_sets))
         for companion in companions:
             check_set(companion, [0])
+        Member(main, 0)  # its grids are checked even where cached luminosities stand in for them
         return cls(main, companions)
 
     @cached_property
