@@ -20,18 +20,21 @@ def read_sleptons(blocks: Blocks) -> Findings:
     findings = Findings()
     masses, faults = read_masses(blocks, (*SLEPTONS.codes, *SNEUTRINOS), findings)
     faults |= {code: f"MASS {code} is negative, which marks a tachyon" for code, mass in masses.items() if mass < 0}
-    Identifier(blocks, SLEPTONS, findings).identify(masses)
-    _identify_sneutrinos(blocks, np.array([masses[code] for code in SNEUTRINOS]), findings)
-    for pid in masses:
-        if (fault := faults.get(findings.codes.get(pid, pid))) and mass_name(pid) not in findings.unusable:
-            findings.reject([mass_name(pid)], fault)
     if blocks.has_matrix("RVLMIX"):
-        findings.reject(SLEPTONS.names, "RVLMIX mixes the charged sleptons with Higgs bosons", "them")
+        reason = "RVLMIX mixes the charged sleptons with Higgs bosons"
+        findings.reject([*SLEPTONS.names, SLEPTONS.cosine], reason, "them")
+    else:
+        Identifier(blocks, SLEPTONS, findings).identify(masses)
     if blocks.has_matrix("RVHMIX") or blocks.has_matrix("RVAMIX"):
         findings.reject(_NAMES, "RVHMIX and RVAMIX mix the sneutrinos with Higgs bosons", "them")
     elif "SNSMIX" in blocks or "SNAMIX" in blocks or _PSEUDOSCALARS & blocks.codes("MASS"):
         reason = "the sneutrinos are split into scalars and pseudoscalars (SNSMIX, SNAMIX, or 1000017 to 1000019)"
         findings.reject(_NAMES, reason, "them")
+    else:
+        _identify_sneutrinos(blocks, np.array([masses[code] for code in SNEUTRINOS]), findings)
+    for pid in masses:
+        if (fault := faults.get(findings.codes.get(pid, pid))) and mass_name(pid) not in findings.unusable:
+            findings.reject([mass_name(pid)], fault)
     return findings
 
 

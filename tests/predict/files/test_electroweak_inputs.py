@@ -318,7 +318,7 @@ LOST = {
     ),
     "mixing with Higgs bosons": (
         INOS.text(extra=matrix("RVLMIX", np.eye(7)) + matrix("RVHMIX", np.eye(5))),
-        SNU | CHARGED,
+        SNU | CHARGED | {"staumix11"},
         "RVLMIX",
     ),
     "SNSMIX": (INOS.text(extra=matrix("SNSMIX", np.eye(3))), SNU, "scalars and pseudoscalars"),
