@@ -59,6 +59,6 @@ PHYSICS = StrongFamily(
     standard_error=0.0015,
     prospino_seconds=5.6,
     gluino_cap=HEAVY_RATIO,
-    resummation=Resummation(colours, {"nll": 0.002, "nnll": 0.005}, lightest_gluino=LIGHTEST_EXCHANGED_GLUINO),
+    resummation=Resummation(colours, {"nll": 0.002, "nnll": 0.006}, lightest_gluino=LIGHTEST_EXCHANGED_GLUINO),
 )
 FAMILY = family_of(PHYSICS)
