@@ -60,6 +60,12 @@ def rms(values: Floats) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
 
+def own_error(family: str, calculator: TablesCalculator) -> float:
+    """In percent. It is the same at every point."""
+    table = spectra(family, np.array([1000.0]), np.array([1500.0]))
+    return float(100 * calculator.compute(table, processes_of(family)[:1], SCALES[:1]).rel_error.item())
+
+
 def report(line: str, met: bool) -> bool:
     print(f"{line}  {'ok' if met else 'MISSED'}", flush=True)
     return met
@@ -73,8 +79,9 @@ def against_nllfast(folder: Path, name: str, calculator: TablesCalculator) -> bo
     assert found.sigma_fb is not None
     fair = np.isfinite(found.nlo_fb[:, 0, 0]) & ((family != "ss") | (gluino <= 11 * squark))
     off = percent((found.sigma_fb / found.nlo_fb)[:, 0, 0] / (nll / nlo))[fair]
-    worst, limit = np.abs(off).max(), 0.8 if name == "sdcpl" else 0.5
-    return report(f"{name:6}{len(off):6}{rms(off):7.2f}{worst:7.2f}", rms(off) <= limit and worst <= 1.5)
+    worst, limit, own = np.abs(off).max(), 0.8 if name == "sdcpl" else 0.5, own_error(family, calculator)
+    line = f"{name:6}{len(off):6}{rms(off):7.2f}{worst:7.2f}{own:11.2f}"
+    return report(line, rms(off) <= min(limit, own) and worst <= 1.5)
 
 
 def over_nnllfast(folder: Path, name: str, calculator: TablesCalculator) -> Floats:
@@ -98,6 +105,11 @@ def against_nnllfast(folder: Path, name: str, calculator: TablesCalculator) -> b
     distance = np.abs(figures - EXPECTED_NNLL[name]).max()
     line = f"{name:6}{len(off):6}{''.join(f'{figure:7.2f}' for figure in figures)}{distance:10.2f}{scales:14.2f}"
     return report(line, distance <= 0.5 and scales <= 1.5)
+
+
+def like_for_like(folder: Path, name: str, calculator: RestoredCalculator) -> bool:
+    off, own = percent(over_nnllfast(folder, name, calculator)[:, 0]), own_error(GRIDS[name], calculator)
+    return report(f"{name:6}{len(off):6}{rms(off):7.2f}{off.min():7.2f}{off.max():7.2f}{own:11.2f}", rms(off) <= own)
 
 
 def against_working_group(folder: Path, name: str, sigma_fb: Callable[[Floats, Sequence[Process]], Floats]) -> bool:
@@ -132,7 +144,8 @@ def main(folder: Path) -> None:
         return TablesCalculator(ENERGY, str(folder / "pdfsets" / pdf), order=order, squarks="produced")
 
     print("NLO+NLL over NLO with CTEQ6.6, against NLL-fast 3.1, in percent.")
-    print("Targets: 0.5 rms (0.8 for sdcpl), and 1.5 at worst.\ngrid   nodes    rms  worst")
+    print("Targets: 0.5 rms (0.8 for sdcpl) and 1.5 at worst, and the calculator's own error covers the rms.")
+    print("grid   nodes    rms  worst  own error")
     nll = calculator("cteq66_central", "nll")
     met = [against_nllfast(folder / "nllfast", name, nll) for name in GRIDS]
 
@@ -142,12 +155,10 @@ def main(folder: Path) -> None:
     nnll = calculator(LUXQED, "nnll")
     met += [against_nnllfast(folder / "nnllfast", name, nnll) for name in GRIDS]
 
-    print("\nThe same with QED undone and b quarks in the proton. It sets the calculator's error, and has no target.")
-    print("grid   nodes    rms  least   most")
+    print("\nThe same with QED undone and b quarks in the proton.\nTarget: the calculator's own error covers the rms.")
+    print("grid   nodes    rms  least   most  own error")
     restored = RestoredCalculator(ENERGY, nnll.pdf, order="nnll", squarks="produced")
-    for name in GRIDS:
-        off = percent(over_nnllfast(folder / "nnllfast", name, restored)[:, 0])
-        print(f"{name:6}{len(off):6}{rms(off):7.2f}{off.min():7.2f}{off.max():7.2f}", flush=True)
+    met += [like_for_like(folder / "nnllfast", name, restored) for name in GRIDS]
 
     label, sigma_fb = nnll_source(folder)
     print(f"\n{label}, over the working group's tables.\nTarget: 0.92 to 1.12, up to 3000 GeV.")
