@@ -6,12 +6,12 @@ energy nor the spectrum. The table holds L over a smooth envelope, and is interp
 because L can be negative.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from xsec_predict.support.arrays import Bools, Floats, Ints
 from xsec_predict.version import __version__
 
 from ..numerics import gauss, lagrange
+from .axes import TAU_MAX, coordinate, envelope, evolution, scale_nodes, softening, tau_nodes
 from .members import Density, Grid
 from .variants import SCALE_FACTORS, PdfChoice, variant_names
 
@@ -44,28 +45,9 @@ _WIDEST = Grid(x_min=9e-7, q_min=24.0, q_max=9100.0)
 _CHEBYSHEV_END = 7200.0
 """Where the interval of the nodes in the scale ends. In ln ln(mu), the rest of the range is 3% of it, and there the
 polynomial is as close to the PDF as it is between its nodes."""
-_TAU_MAX, _TAU_NODES, _SCALE_NODES, _X_NODES = 0.995, 140, 8, 64
+_SCALE_NODES, _X_NODES = 8, 64
 _KEPT_BITS = 17
 """Mantissa bits that are stored. The rest are zero, which halves the file."""
-
-
-def _coordinate(tau: Floats) -> Floats:
-    """The variable in which the nodes in tau are evenly spaced."""
-    return np.asarray(np.log(tau) - 4 * np.log1p(-tau))
-
-
-def _evolution(mu: Floats) -> Floats:
-    """The variable in which densities evolve steadily, near zero in the middle of the range."""
-    return np.log(np.log(mu / 0.2) / 7)
-
-
-def _envelope(tau: Floats) -> Floats:
-    return (1 - tau) ** 13 / np.sqrt(tau)
-
-
-def _softening(tau: Floats, mu: Floats) -> Floats:
-    """The envelope's dependence on the scale."""
-    return np.asarray((1 - tau) ** (2.2 * _evolution(mu)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,19 +64,30 @@ class Luminosities:
     """Shape (scales, columns)."""
 
     @classmethod
-    def compute(cls, choice: PdfChoice) -> "Luminosities":
+    def compute(cls, choice: PdfChoice) -> Self:
+        exact = cls.tabulate(choice, _convolve, _WIDEST, _SCALE_NODES, _CHEBYSHEV_END)
+        rounded = (exact.values.astype(np.float32).view(np.uint32) + (1 << 22 - _KEPT_BITS)) >> 23 - _KEPT_BITS
+        return replace(exact, values=(rounded << 23 - _KEPT_BITS).view(np.float32).astype(np.float64, order="C"))
+
+    @classmethod
+    def tabulate(
+        cls,
+        choice: PdfChoice,
+        convolve: Callable[[Density, Floats, float], Floats],
+        grid: Grid,
+        scale_count: int,
+        chebyshev_end: float = np.inf,
+    ) -> Self:
+        """The luminosities that `convolve` gives for tau and a scale, in as much of `grid` as the PDFs cover."""
         names = variant_names(choice.main.error_members)
         densities = [choice.density(name) for name in (names[0], *names[len(SCALE_FACTORS) :])]
-        grid = _WIDEST
         for density in densities:
             grid = grid.within(density.grid)
-        tau, scales = _tau_nodes(grid), _scale_nodes(grid)
-        values = np.array([[_convolve(density, tau, mu) for density in densities] for mu in scales])
-        values = values.transpose(2, 3, 0, 1) / (_envelope(tau)[:, None] * _softening(tau[:, None], scales))[..., None]
-        rounded = (values.astype(np.float32).view(np.uint32) + (1 << 22 - _KEPT_BITS)) >> 23 - _KEPT_BITS
-        stored = (rounded << 23 - _KEPT_BITS).view(np.float32).astype(np.float64, order="C")
+        tau, scales = tau_nodes(grid.x_min), scale_nodes(grid.q_min, min(grid.q_max, chebyshev_end), scale_count)
+        values = np.array([[convolve(density, tau, mu) for density in densities] for mu in scales])
+        values = values.transpose(2, 3, 0, 1) / (envelope(tau)[:, None] * softening(tau[:, None], scales))[..., None]
         inverse_alphas = np.array([[1 / density.alphas(mu) for density in densities] for mu in scales])
-        return cls(choice.description, grid, tau, scales, stored, inverse_alphas)
+        return cls(choice.description, grid, tau, scales, values, inverse_alphas)
 
     def save(self, path: Path, sources: Sequence[str]) -> None:
         """Write the table, with the digests of the sets that it came from."""
@@ -109,7 +102,7 @@ class Luminosities:
         storage.write(path, "luminosities", metadata, {**arrays, "values": self.values.astype(np.float32)})
 
     @classmethod
-    def from_contents(cls, contents: storage.Contents) -> "Luminosities":
+    def from_contents(cls, contents: storage.Contents) -> Self:
         arrays = {name: array.astype(np.float64) for name, array in contents.arrays.items()}
         return cls(contents.metadata["pdf"], Grid(**contents.metadata["grid"]), **arrays)
 
@@ -143,9 +136,9 @@ class Luminosities:
     def at(self, mu: Floats) -> "AtScale":
         """The luminosities and couplings of points with these central scales."""
         varied = np.multiply.outer(list(SCALE_FACTORS.values()), mu)
-        weights = lagrange(_evolution(self.scales), _evolution(varied))
+        weights = lagrange(evolution(self.scales), evolution(varied))
         inverse = _by_variant(weights[0] @ self.inverse_alphas, weights[1:] @ self.inverse_alphas[:, 0])
-        return AtScale(self, weights, _softening(self.tau, varied[..., None]), 1 / inverse)
+        return AtScale(self, weights, softening(self.tau, varied[..., None]), 1 / inverse)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,11 +162,11 @@ class AtScale:
         `tau` has shape (points, nodes), and each channel's weights (*leading, points, nodes).
         """
         points, size = len(tau), len(self.table.tau)
-        first, last = _coordinate(self.table.tau[[0, -1]])
-        inside = np.minimum(tau, _TAU_MAX)
-        position = (_coordinate(inside) - first) * ((size - 1) / (last - first))
+        first, last = coordinate(self.table.tau[[0, -1]])
+        inside = np.minimum(tau, TAU_MAX)
+        position = (coordinate(inside) - first) * ((size - 1) / (last - first))
         start = np.clip(position.astype(np.intp) - 1, 0, size - 4)
-        stencil = lagrange(np.arange(4.0), position - start) * (_envelope(inside) * (tau < _TAU_MAX))[..., None]
+        stencil = lagrange(np.arange(4.0), position - start) * (envelope(inside) * (tau < TAU_MAX))[..., None]
         cells = ((start + size * np.arange(points)[:, None])[..., None] + np.arange(4)).ravel()
         total: Floats = np.zeros(())
         for channel, weights in by_channel.items():
@@ -194,24 +187,6 @@ class AtScale:
 def _by_variant(columns: Floats, scale_variants: Floats) -> Floats:
     """Put the two scale variants (first axis) after the central column."""
     return np.concatenate([columns[..., :1], np.moveaxis(scale_variants, 0, -1), columns[..., 1:]], axis=-1)
-
-
-def _tau_nodes(grid: Grid) -> Floats:
-    first, last = _coordinate(np.array([grid.x_min, _TAU_MAX]))
-    targets = np.linspace(first, last, _TAU_NODES)
-    low, high = np.full(_TAU_NODES, grid.x_min), np.full(_TAU_NODES, _TAU_MAX)
-    for _ in range(60):
-        middle = np.sqrt(low * high)
-        above = _coordinate(middle) > targets
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return low
-
-
-def _scale_nodes(grid: Grid) -> Floats:
-    """Chebyshev nodes in the evolution variable."""
-    low, high = _evolution(np.array([grid.q_min, min(grid.q_max, _CHEBYSHEV_END)]))
-    nodes = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(_SCALE_NODES)) / 2
-    return np.asarray(0.2 * np.exp(7 * np.exp(nodes)))
 
 
 def _convolve(density: Density, tau: Floats, mu: float) -> Floats:
