@@ -6,16 +6,19 @@ LUXqed17_plus_PDF4LHC15_nnlo_30. The status is 1 if a target is missed.
 
 import json
 import sys
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import click
 import numpy as np
 from restored_set import RestoredCalculator
+from threadpoolctl import threadpool_limits
 
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_predict import Predictor
 from xsec_predict.models.library import installed_orders
+from xsec_predict.physics.options import ORDERS
 from xsec_predict.physics.parameters import MASSES, as_table
 from xsec_predict.physics.processes import Process, select
 from xsec_predict.support.arrays import Floats
@@ -125,6 +128,16 @@ def against_working_group(folder: Path, name: str, sigma_fb: Callable[[Floats, S
     return report(f"{line}{low:8.3f}{high:9.3f}", low >= 0.92 and high <= 1.12 and known[known.argmax() :].all())
 
 
+def milliseconds(family: str, order: str) -> float:
+    """The CPU time for one result with all variants of CT18NLO, in a batch."""
+    calculator = TablesCalculator(ENERGY, "CT18NLO", order=order, squarks="produced")
+    table = spectra(family, *np.exp(np.random.default_rng(0).uniform(np.log(100), np.log(3500), (2, 250))))
+    calculator.compute(table[:1], processes_of(family)[:1], calculator.variants)
+    start = time.process_time()
+    calculator.compute(table, processes_of(family)[:1], calculator.variants)
+    return 1e3 * (time.process_time() - start) / len(table)
+
+
 def nnll_source(folder: Path) -> tuple[str, Callable[[Floats, Sequence[Process]], Floats]]:
     """What stands for this project against the working group, and its cross-sections of shape (points, processes)."""
     if "nnll" in installed_orders(ENERGY, None):
@@ -164,6 +177,14 @@ def main(folder: Path) -> None:
     print(f"\n{label}, over the working group's tables.\nTarget: 0.92 to 1.12, up to 3000 GeV.")
     print("table              rows  mass in GeV   least     most")
     met += [against_working_group(folder / "wg", name, sigma_fb) for name in WORKING_GROUP]
+
+    print(
+        "\nCPU milliseconds for one K with 63 variants, and the ratio to NLO.\nfamily   NLO           NLL          NNLL"
+    )
+    with threadpool_limits(1):
+        for family in dict.fromkeys(GRIDS.values()):
+            first, *others = (milliseconds(family, order) for order in ORDERS)
+            print(f"{family:6}{first:6.2f}{''.join(f'{each:8.2f} ({each / first:.1f})' for each in others)}")
     sys.exit(not all(met))
 
 

@@ -77,7 +77,7 @@ class Exponent:
 
 def first_order(c: float, c_r: float, log: float) -> Floats:
     """d1 in E2 = 1 + alpha_s d1 + alpha_s^2 d2 + ..., as the coefficients of n to n^4."""
-    return np.array([c_r - 2 * c * log, 2 * c, 0, 0]) / np.pi
+    return np.array([(c_r - 2 * c * log) / np.pi, 2 * c / np.pi, 0, 0])
 
 
 def second_order(c: float, c_r: float, log: float) -> Floats:
@@ -85,7 +85,7 @@ def second_order(c: float, c_r: float, log: float) -> Floats:
     single, double, _, _ = first_order(c, c_r, log)
     linear = B0 * (c * (4 * ZETA2 + log**2) - c_r * log) / np.pi - (2 * A2 * c * log + soft_two_loop(c, c_r)) / np.pi**2
     exponent = np.array([linear, 2 * A2 * c / np.pi**2 + B0 * single, 4 * c * B0 / (3 * np.pi), 0])
-    return exponent + np.array([0, single**2 / 2, single * double, double**2 / 2])
+    return np.asarray(exponent + np.array([0, single**2 / 2, single * double, double**2 / 2]))
 
 
 def powers(n: Numbers) -> Numbers:

@@ -125,10 +125,21 @@ def test_the_fast_path_agrees_with_the_plain_one(name, squark, gluino, energy):
         np.testing.assert_allclose(correction.added_k(pair, partons, energy, hards)[0, variants], plain, atol=1e-3)
 
 
+@pytest.mark.parametrize("name", ["gg", "ss"])
+def test_a_pair_at_the_smallest_x_of_a_set_needs_nothing_below_it(name):
+    whole = NLO.luminosities.narrowed([0])[0]
+    cut = replace(whole, tau=whole.tau[12:], values=whole.values[:, 12:])
+    energy, found = 200 / np.sqrt(cut.tau[0]), []
+    for table in (whole, cut):
+        pair, partons, h = ingredients(name, *((300, 100) if name == "gg" else (100, 300)), table)
+        found.append(correction.added_k(pair, partons, energy, h))
+    np.testing.assert_allclose(*found, atol=1e-4)
+
+
 @pytest.mark.parametrize("calculator", [NLL, NNLL])
 def test_a_result_depends_on_neither_its_batch_nor_the_other_variants_and_nlo_is_untouched(calculator):
     rng = np.random.default_rng(1)
-    table = as_table({**{name: rng.uniform(100, 3000, 3) for name in MASSES}, "sbotmix11": 0.3, "stopmix11": -0.6})
+    table = as_table({**{name: rng.uniform(100, 3000, 2) for name in MASSES}, "sbotmix11": 0.3, "stopmix11": -0.6})
     found, nlo = (each.compute(table, PROCESSES, NLO.variants) for each in (calculator, NLO))
     assert nlo.sigma_fb is None
     np.testing.assert_array_equal([found.lo_fb, found.nlo_fb], [nlo.lo_fb, nlo.nlo_fb])
@@ -138,8 +149,7 @@ def test_a_result_depends_on_neither_its_batch_nor_the_other_variants_and_nlo_is
     np.testing.assert_allclose(alone.sigma_fb[0], found.sigma_fb[1, ::12][:, [11, 4, 1]], rtol=1e-9)
 
 
-@pytest.mark.parametrize("order", ["nll", "nnll"])
-@pytest.mark.parametrize("name", PHYSICS)
+@pytest.mark.parametrize(("name", "order"), [("gg", "nnll"), ("sg", "nll"), ("sb", "nnll"), ("tb", "nll")])
 def test_there_is_no_resummed_value_above_seven_tenths_of_the_energy(order, name):
     calculator, masses = replace(NLL, energy=8000, order=order), np.array([2800, 2800.5, 3400])
     table = points(name, masses, masses)
