@@ -1,7 +1,6 @@
 """The parameters that each process depends on."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from xsec_predict.classic import conventions as classic
 from xsec_predict.physics.processes import PROCESSES, Process
@@ -42,5 +41,5 @@ def _scaled(process: Process, name: str) -> float:
         raise UnknownProcessError(f"{process} is not a loaded process in canonical form; see xsec.get_processes()")
     if name not in STATE.values:
         raise classic.UnsetParameterError(f"{name} is not set")
-    low, high = replace(STATE.predictor.domain, decoupled=False).limits(process)[name]
+    low, high = STATE.predictor.domain.limits(process, decoupled=False)[name]
     return (STATE.values[name] - low) / (high - low)

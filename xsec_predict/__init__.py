@@ -1,4 +1,4 @@
-"""NLO gluino and squark cross-sections at the LHC from distributed Gaussian processes."""
+"""Supersymmetric cross-sections at the LHC from distributed Gaussian processes."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -10,13 +10,24 @@ if TYPE_CHECKING:
     from .files.spectrum import Spectrum, read_spectrum
     from .files.xsection import write_slha
     from .predictor import Predictor
-    from .result import Result
+    from .result import Result, Total
 
-__all__ = ["Predictor", "Result", "Spectrum", "XsecError", "XsecWarning", "__version__", "read_spectrum", "write_slha"]
+__all__ = [
+    "Predictor",
+    "Result",
+    "Spectrum",
+    "Total",
+    "XsecError",
+    "XsecWarning",
+    "__version__",
+    "read_spectrum",
+    "write_slha",
+]
 
 _HOMES = {
     "Predictor": "predictor",
     "Result": "result",
+    "Total": "result",
     "Spectrum": "files.spectrum",
     "read_spectrum": "files.spectrum",
     "write_slha": "files.xsection",

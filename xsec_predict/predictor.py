@@ -2,10 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -13,58 +13,52 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .gp.accelerator import Kernel, choose_kernel
-from .gp.cached import posterior
-from .gp.committee import Committee
-from .models.functions import call
-from .models.library import DEFAULT_ENERGY, read_models, shipped_directory, shipped_energies
-from .models.model import QUANTITIES, Model
-from .models.program import Program, Regressor, Shared, share
-from .physics.parameters import STRONG_PARAMETERS, as_table
-from .physics.processes import Process, Selection, family, process_name, select
+from .gp.accelerator import choose_kernel
+from .models.domain import Domain
+from .models.evaluation import Workshop
+from .models.library import Library, folder_for, shipped_directory, shipped_energies
+from .models.model import QUANTITIES
+from .models.schedule import Outputs, Schedule
+from .models.splitting import SplitCheck
+from .physics.options import scheme_for
+from .physics.parameters import COLUMN, PARAMETERS, STRONG_PARAMETERS, as_table, mass_name
+from .physics.processes import PROCESSES, Process, Selection, select_among
 from .physics.provenance import Provenance
-from .physics.ranges import Domain, Status
+from .physics.ranges import Cause
 from .result import Result
 from .support.arrays import Floats
-from .support.errors import InputError, UnknownProcessError, XsecWarning
+from .support.errors import InputError, XsecWarning
 from .support.threads import default_threads, serial_blas, start_worker
 
 __all__ = ["Predictor", "installed_models", "shipped_directory"]
 
-THRESHOLD_ERRORS = {"stop": 0.25, "sbottom": 0.05}
-"""What is added in quadrature to the regression error of a result with the status `near_threshold`."""
-_BLOCK_QUERIES, _MOST_SELECTIONS = 8192, 256
-_SIGNS = np.array([-1.0, 1.0])
-
-
-@dataclass(frozen=True, eq=False)
-class _Compiled:
-    program: Program
-    error_scale2: Floats
-    calculator_error2: Floats
-    threshold_error2: Floats
+_BLOCK_RESULTS, _MOST_SELECTIONS = 8192, 512
 
 
 @dataclass(eq=False)
 class _Memo:
-    """What is built on first use. Two threads may build the same thing, which does no harm."""
+    """What is built or noticed on first use. Two threads may build the same thing, which does no harm."""
 
-    shared: list[Shared]
-    solved: dict[Shared, Regressor]
-    compiled: dict[tuple[Process, ...], _Compiled]
+    selections: dict[Hashable, tuple[Process, ...]] = field(default_factory=dict)
+    schedules: dict[tuple[Process, ...], tuple[Schedule, SplitCheck]] = field(default_factory=dict)
     results: int = 0
     """How many have been asked for."""
+    warned_of_split: bool = False
+    warned_of_variants: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Predictor:
-    """The models of one energy and PDF set. It is immutable, safe across threads and picklable."""
+    """The models of one energy, order and scheme. It is immutable, safe across threads and picklable."""
 
-    _models: tuple[Model, ...]
-    directory: Path
+    _library: Library
+    order: str
+    """The highest that was asked for. A family that lacks it gives its own highest."""
+    squarks: str
+    """`mean` or `produced`: which squark mass sets K and the scale."""
     threads: int | None = None
     """The most threads that a batch uses. None leaves it to `XSEC_THREADS` and to where the program runs."""
-    _solver: Callable[[Committee], Regressor] = posterior
+    _workshop: Workshop = field(default_factory=Workshop)
 
     @classmethod
     def load(
@@ -73,134 +67,204 @@ class Predictor:
         directory: str | os.PathLike[str] | None = None,
         *,
         threads: int | None = None,
+        order: str | None = None,
+        squarks: str | None = None,
     ) -> "Predictor":
-        """The shipped models of an energy in GeV (13000 by default), or those in a folder."""
+        """The shipped models of an energy in GeV (13000 by default), or those in a folder.
+
+        `order` is `nlo` (the default), `nll` or `nnll`. `squarks` is `mean` or `produced`; the first is the default
+        at NLO, and the second is the only way at the other orders.
+        """
         if threads is not None and (not isinstance(threads, Integral) or threads < 1):
             raise InputError(f"threads must be a positive whole number, not {threads!r}")
-        if directory is None:
-            directory = shipped_directory(DEFAULT_ENERGY if energy is None else energy)
-        folder = Path(directory).expanduser()
-        return cls(read_models(folder, energy), folder, threads)
+        order = "nlo" if order is None else order
+        squarks = scheme_for(order, squarks)
+        return cls(Library.open(folder_for(energy, directory), energy, order), order, squarks, threads)
+
+    @property
+    def directory(self) -> Path:
+        return self._library.folder
 
     @property
     def provenance(self) -> Provenance:
-        return self._models[0].provenance
+        """That of the strong models, if there are any. `provenance_of` has each process's own."""
+        return self._library.first.provenance
+
+    def provenance_of(self, process: Process) -> Provenance:
+        return self._library.model_for(self.resolve(process)[0]).provenance
 
     @property
     def energy(self) -> float:
         return self.provenance.energy
 
     @cached_property
-    def processes(self) -> tuple[Process, ...]:
+    def available(self) -> tuple[Process, ...]:
         """Every process that the models give."""
-        return tuple(process for model in self._models for process in model.processes)
+        return tuple(self._library.available)
+
+    @cached_property
+    def processes(self) -> tuple[Process, ...]:
+        """What `predict` gives by default: the strong processes that the models have, or else all that they have."""
+        return tuple(process for process in PROCESSES if process in self._library.available) or self.available
 
     @cached_property
     def domain(self) -> Domain:
-        """The range that all the models cover."""
-        domains = [model.domain for model in self._models]
-        light, third = ([getattr(domain, name) for domain in domains] for name in ("light", "third"))
-        common = ((max(low for low, _ in pairs), min(high for _, high in pairs)) for pairs in (light, third))
-        return Domain(next(common), next(common), all(domain.decoupled for domain in domains))
+        """The range of the models."""
+        return Domain(self._library, self.squarks, self._workshop)
 
     @property
     def accuracy(self) -> dict[str, dict[str, float]]:
         """By family, the relative error against the calculator on held-out results: `points`, `median` and `p99`."""
-        return {model.family: dict(model.accuracy) for model in self._models if model.accuracy}
+        models = map(self._library.model, self._library.orders)
+        return {model.family: dict(model.accuracy) for model in models if model.accuracy}
 
-    def predict(self, parameters: Mapping[str, ArrayLike], processes: Selection = None) -> Result:
-        """Results for a spectrum, or for named numbers and arrays, which are broadcast and flattened."""
-        return self.predict_table(as_table(parameters), processes)
+    def resolve(self, selection: Selection = None) -> tuple[Process, ...]:
+        """The canonical pairs of a selection, if the models have them. A group stands for those that they have."""
+        if selection is None:
+            return self.processes
+        key: Any = selection if isinstance(selection, str | tuple) else tuple(selection)
+        try:
+            return self._memo.selections[key]
+        except KeyError:
+            if len(self._memo.selections) >= _MOST_SELECTIONS:
+                self._memo.selections.clear()
+            return self._memo.selections.setdefault(key, self._checked(key))
+        except TypeError:  # its pairs are lists
+            return self._checked(key)
 
-    def predict_table(self, table: Floats, processes: Selection = None) -> Result:
+    def predict(self, parameters: Mapping[str, ArrayLike], processes: Selection = None, errors: bool = True) -> Result:
+        """Results for a spectrum, or for named numbers and arrays, which are broadcast and flattened.
+
+        With `errors=False` only the values and statuses are computed, and the errors are NaN.
+        """
+        chosen = self.resolve(processes)
+        if warn_for := getattr(type(parameters), "warn_for", None):
+            warn_for(parameters, self.energy, chosen)
+        return self._predict(as_table(parameters), chosen, errors)
+
+    def predict_table(self, table: Floats, processes: Selection = None, errors: bool = True) -> Result:
         """Results for a table of points, as `parameters.as_table` makes it."""
-        if table.ndim != 2 or table.shape[1] != len(STRONG_PARAMETERS):
-            raise InputError(f"a table of points has shape (points, {len(STRONG_PARAMETERS)}), not {table.shape}")
-        chosen = self.processes if processes is None else select(processes)
-        shape = (len(table), len(chosen))
-        regression, scale, pdf, alphas = np.empty((4, *shape, 2))
-        result = Result(chosen, np.empty(shape), regression, scale, pdf, alphas, np.empty(shape, np.uint8))
-        self._memo.results += result.nlo_fb.size
-        kernel = choose_kernel(self._memo.results)
+        if table.ndim != 2 or table.shape[1] not in (len(STRONG_PARAMETERS), len(PARAMETERS)):
+            widths = f"{len(STRONG_PARAMETERS)} or {len(PARAMETERS)}"
+            raise InputError(f"a table of points has shape (points, {widths}), not {table.shape}")
+        return self._predict(table, self.resolve(processes), errors)
+
+    def explain(self, row: Floats, process: Process) -> str:
+        """Why the result at one row of a table has a status other than `ok`; empty if it has not."""
+        if (
+            not (text := self.domain.coverage(process).explain(row, process))
+            and self._run(row[None], (process,), False).causes.any()
+        ):
+            return "the PDF set makes this cross-section negative"
+        return text
+
+    def edge_values(self, table: Floats, result: Result) -> Floats:
+        """For each result that is too heavy but not closed, its value at the edge of the range; zero for the others."""
+        values, heavy = np.zeros(result.causes.shape), result.causes == Cause.TOO_HEAVY
+        for column in np.flatnonzero(heavy.any(axis=0)):
+            process, rows = result.processes[column], np.flatnonzero(heavy[:, column])
+            masses = np.abs(table[rows[:, None], [COLUMN[mass_name(pid)] for pid in process]])
+            if len(rows := rows[masses.sum(axis=1) < self.energy]):
+                with np.errstate(all="ignore"):
+                    edge = self._produced.domain.coverage(process).at_edge(table[rows], process)
+                values[rows, column] = np.nan_to_num(self._produced._values((process,), edge)[:, 0])
+        return values
+
+    def _predict(self, table: Floats, processes: tuple[Process, ...], errors: bool) -> Result:
+        memo, (schedule, split) = self._memo, self._schedule(processes)
+        out = self._run(table, processes, errors)
+        if errors and not memo.warned_of_variants and (lacks := schedule.lacks):
+            memo.warned_of_variants = True
+            names = ", ".join(name for name in QUANTITIES if name in lacks)
+            message = f"the models were trained without the variants for {names}: those errors have no value"
+            warnings.warn(message, XsecWarning, stacklevel=3)
+        if self.squarks == "mean" and split.processes and not memo.warned_of_split:
+            produced = partial(self._produced._values, split.processes)
+            if doubt := split.doubt(table, out.sigma_fb, out.causes, produced):
+                memo.warned_of_split = True
+                warnings.warn(doubt, XsecWarning, stacklevel=3)
+        return Result(
+            processes,
+            partial(self._at_nlo._values, processes, table.copy()) if schedule.resummed else out.sigma_fb,
+            out.regression,
+            out.shifts[..., :2],
+            out.pdf,
+            out.shifts[..., 2:],
+            out.status,
+            out.causes,
+            out.sigma_fb if schedule.resummed else None,
+            schedule.orders,
+            out.directions,
+            self.squarks,
+            schedule.provenances,
+        )
+
+    def _values(self, processes: tuple[Process, ...], table: Floats) -> Floats:
+        return self._run(table, processes, False).sigma_fb
+
+    def _run(self, table: Floats, processes: tuple[Process, ...], errors: bool) -> Outputs:
+        schedule, _ = self._schedule(processes)
+        out = schedule.outputs(len(table), errors)
+        self._memo.results += out.sigma_fb.size
+        fill = partial(schedule.fill, out, table, errors=errors, kernel=choose_kernel(self._memo.results))
+        if len(table) == 1:
+            fill(slice(None))
+            return out
+        size = max(1, _BLOCK_RESULTS // len(processes))
+        blocks = [slice(start, start + size) for start in range(0, len(table), size)]
         with serial_blas():
-            compiled = self._compile(chosen)
-            size = max(1, _BLOCK_QUERIES // len(chosen))
-            blocks = [slice(start, start + size) for start in range(0, len(table), size)]
             if len(blocks) > 1 and (threads := self.threads or default_threads()) > 1:
                 pool = ThreadPoolExecutor(threads, initializer=start_worker)
                 try:
-                    list(pool.map(lambda rows: self._fill(result, compiled, kernel, table, rows), blocks))
+                    list(pool.map(fill, blocks))
                 finally:
                     pool.shutdown(cancel_futures=True)
             else:
                 for rows in blocks:
-                    self._fill(result, compiled, kernel, table, rows)
-        return result
+                    fill(rows)
+        return out
 
-    def _fill(self, result: Result, compiled: _Compiled, kernel: Kernel, table: Floats, rows: slice) -> None:
-        result.status_codes[rows] = status = self.domain.status(table[rows], result.processes)
-        with np.errstate(all="ignore"):
-            logs, variance = compiled.program.run(table[rows], kernel)
-            near = (status == Status.NEAR_THRESHOLD) * compiled.threshold_error2
-            sigma = np.sqrt(variance.T * compiled.error_scale2 + compiled.calculator_error2 + near)
-            blank = np.where(status < Status.OUT_OF_RANGE, 0.0, np.nan)
-            values = np.exp(logs.T + blank[..., None])
-            result.nlo_fb[rows] = values[..., 0]
-            result.regression[rows] = np.expm1((sigma + blank)[..., None] * _SIGNS)
-            result.scale_shifts[rows] = values[..., 1:3] - 1
-            result.alphas_shifts[rows] = values[..., 3:5] - 1
-            result.pdf[rows] = values[..., 5:] * _SIGNS
+    def _checked(self, selection: Any) -> tuple[Process, ...]:
+        if not (chosen := select_among(selection, self.available)):
+            raise InputError("no process was asked for")
+        for process in chosen:
+            self._library.require(process)
+        return chosen
+
+    def _schedule(self, processes: tuple[Process, ...]) -> tuple[Schedule, SplitCheck]:
+        schedules = self._memo.schedules
+        if found := schedules.get(processes):
+            return found
+        if len(schedules) >= _MOST_SELECTIONS:
+            schedules.clear()
+        built = Schedule(self._library, processes, self.squarks, self._workshop), SplitCheck(processes)
+        return schedules.setdefault(processes, built)
 
     @cached_property
     def _memo(self) -> _Memo:
-        return _Memo(share(self._models), {}, {})
+        return _Memo()
 
-    def _compile(self, processes: tuple[Process, ...]) -> _Compiled:
-        shared, solved, compiled = self._memo.shared, self._memo.solved, self._memo.compiled
-        if found := compiled.get(processes):
-            return found
-        self._check(processes)
+    @cached_property
+    def _produced(self) -> "Predictor":
+        return self if self.squarks == "produced" else replace(self, squarks="produced")
 
-        def solve(part: Shared) -> Regressor:
-            return solved.get(part) or solved.setdefault(part, self._solver(part.committee))
-
-        models = {model.family: model for model in self._models}
-        errors = [
-            (model.error_scale[one.function], model.calculator_error, THRESHOLD_ERRORS.get(one.kind, 0))
-            for model, one in ((models[family(process)], call(process)) for process in processes)
-        ]
-        found = _Compiled(Program(shared, processes, self.energy, solve), *np.square(errors).T)
-        if len(compiled) >= _MOST_SELECTIONS:
-            compiled.clear()
-        return compiled.setdefault(processes, found)
-
-    def _check(self, processes: Sequence[Process]) -> None:
-        if not processes:
-            raise InputError("no process was asked for")
-        if lacking := [process for process in processes if process not in self.processes]:
-            raise UnknownProcessError(
-                f"the models in {self.directory} have no {process_name(lacking[0])} {lacking[0]}: "
-                "train it with `xsec-train fit`"
-            )
-        known = {(name, q) for model in self._models for term in model.terms for name, q, _ in term.outputs}
-        if absent := [q for q in QUANTITIES if any((call(p).function, q) not in known for p in processes)]:
-            message = (
-                f"the models were trained without the variants for {', '.join(absent)}: those errors have no value"
-            )
-            warnings.warn(message, XsecWarning, stacklevel=2)
+    @cached_property
+    def _at_nlo(self) -> "Predictor":
+        return replace(self, _library=self._library.at_nlo(), order="nlo", _workshop=Workshop(self._workshop.slow))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._models, self.directory, self.threads, self._solver)
+        return type(self), (self._library, self.order, self.squarks, self.threads, Workshop(self._workshop.slow))
 
     def __repr__(self) -> str:
-        return f"<Predictor for {len(self.processes)} processes at {self.energy:g} GeV with {self.provenance.pdf}>"
+        order = "" if self.order == "nlo" else f"{self.order.upper()} "
+        return (
+            f"<Predictor for {len(self.processes)} {order}processes at {self.energy:g} GeV with {self.provenance.pdf}>"
+        )
 
 
 def slow_twin(predictor: Predictor) -> Predictor:
     """The same models, evaluated by the paper's equations one expert at a time. It serves as a check."""
-    from .gp.plain import PlainPosterior
-
-    return replace(predictor, _solver=PlainPosterior)
+    return replace(predictor, _workshop=Workshop(slow=True))
 
 
 def installed_models() -> list[Predictor]:

@@ -10,7 +10,7 @@ from xsec_predict.support.arrays import Arrays, Floats
 
 from ..calculators.conventions import Obstacles
 from ..calculators.prospino.context import ProspinoContext
-from ..calculators.protocol import CrossSections
+from ..calculators.protocol import Calculator, CrossSections
 from ..calculators.tables.context import TablesContext
 
 Context = TypeVar("Context")
@@ -62,6 +62,8 @@ class Family:
     """What the processes of one Prospino chunk have in common, if that is more than the family."""
     prospino_seconds: Callable[[Sequence[Process], str], float] = lambda _processes, _squarks: 0.0
     """The CPU time of such a chunk, for its processes and the scheme for squarks."""
+    attachments: Callable[[Calculator], Arrays] = lambda _: {}
+    """What a data set carries for the family's model, such as the luminosities behind its Born terms."""
 
     def run_of(self, process: Process) -> str:
         return self.run_name(process) if self.run_name else self.name

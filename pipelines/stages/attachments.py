@@ -6,8 +6,13 @@ from xsec_predict.physics.processes import Process
 from xsec_predict.support.arrays import Arrays
 
 from ..calculators.protocol import Calculator
+from ..families import places, record
 
 
 def attachments(calculator: Calculator, processes: Sequence[Process]) -> Arrays:
     """Arrays named `FAMILY/NAME`."""
-    return {}
+    found: Arrays = {}
+    for members in places(processes).values():
+        family = record(processes[members[0]])
+        found |= {f"{family.name}/{name}": array for name, array in family.attachments(calculator).items()}
+    return found

@@ -83,7 +83,7 @@ FAMILY = StrongFamily(
     title="gluino pair",
     rank=10,
     processes=((GLUINO, GLUINO),),
-    citations={"nlo": (shared.NLO_PAPER,), "nll": (), "nnll": ()},
+    citations=shared.CITATIONS,
     function=lambda process, squarks: _FUNCTION,
     example=(GLUINO, GLUINO),
 )

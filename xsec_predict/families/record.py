@@ -42,6 +42,14 @@ class Family(ABC):
     def inputs(self, process: Process, squarks: str = "mean") -> tuple[str, ...]:
         """The parameters that a process needs, in a scheme for squarks."""
 
+    def function_name(self, process: Process) -> str:
+        """What a model calls the function behind a process. It has an error scale for each that it knows."""
+        return self.name
+
+    def calibrated_with(self, process: Process) -> str:
+        """The same for processes whose regression errors are scaled together."""
+        return self.name
+
     def depends_on_scheme(self, process: Process) -> bool:
         """Whether the two schemes for squarks can give different results."""
         return self.inputs(process, "mean") != self.inputs(process, "produced")

@@ -20,7 +20,7 @@ FAMILY = StrongFamily(
     title="squark-antisquark",
     rank=40,
     processes=tuple((-high, low) for low, high in squark_pairs.PAIRS),
-    citations={"nlo": (shared.NLO_PAPER,), "nll": (), "nnll": ()},
+    citations=shared.CITATIONS,
     function=cache(partial(squark_pairs.function, "sb", _subprocesses)),
     example=(-1000002, 1000002),
 )

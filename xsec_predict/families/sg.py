@@ -53,7 +53,7 @@ FAMILY = StrongFamily(
     title="squark-gluino",
     rank=20,
     processes=tuple((min(pid, GLUINO), max(pid, GLUINO)) for pid in LIGHT_SQUARKS),
-    citations={"nlo": (shared.NLO_PAPER,), "nll": (), "nnll": ()},
+    citations=shared.CITATIONS,
     function=_function,
     example=(1000002, GLUINO),
 )

@@ -18,7 +18,7 @@ FAMILY = StrongFamily(
     title="squark-squark",
     rank=30,
     processes=squark_pairs.PAIRS,
-    citations={"nlo": (shared.NLO_PAPER,), "nll": (), "nnll": ()},
+    citations=shared.CITATIONS,
     function=cache(partial(squark_pairs.function, "ss", _subprocesses)),
     example=(1000002, 1000002),
 )

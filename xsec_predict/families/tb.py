@@ -72,7 +72,7 @@ def _sbottom_encoding(arguments: Floats, energy: float) -> Encoding:
 
 def _topology(whole: Encoder, k: Encoder, threshold: Threshold) -> Topology:
     encoders = {
-        "born": {"k": k, "k-errors": k},
+        "born": {"nlo": k, "errors": k},
         "physical": {"nlo": whole, "errors": whole},
         "paper": shared.papers(whole.name, [whole.name, "partner", "cosine"], [2]),
     }
@@ -115,7 +115,11 @@ FAMILY = StrongFamily(
     title="stop and sbottom pairs",
     rank=50,
     processes=tuple((-pid, pid) for pid in THIRD_SQUARKS),
-    citations={"nlo": ("Beenakker:1997ut",), "nll": (), "nnll": ()},
+    citations={
+        "nlo": ("Beenakker:1997ut",),
+        "nll": ("Beenakker:2010nq",),
+        "nnll": ("Beenakker:2016gmf", "Beenakker:2016lwe"),
+    },
     function=_function,
     example=(-1000006, 1000006),
 )

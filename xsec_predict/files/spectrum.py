@@ -52,9 +52,6 @@ class Spectrum(Mapping[str, float]):
     def __getitem__(self, name: str) -> float:
         return self._values[name]
 
-    def __contains__(self, name: object) -> bool:
-        return name in _STRONG
-
     def __iter__(self) -> Iterator[str]:
         return iter(_STRONG)
 

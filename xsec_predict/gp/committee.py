@@ -1,5 +1,6 @@
 """A trained distributed Gaussian process: its data and hyperparameters, as they are stored."""
 
+import hashlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,12 @@ class Committee:
     """(sigma_epsilon / sigma_f)^2."""
     added_noise: float = 0.0
     """What is added to `noise` for the inversion alone, to bound the condition number."""
+
+    @property
+    def design(self) -> tuple[bytes, float, float]:
+        """Equal for committees that one factorisation can serve."""
+        digest = hashlib.sha256(b"".join(array.tobytes() for array in (self.inputs, self.sizes, self.lengths)))
+        return digest.digest(), self.noise, self.added_noise
 
     @property
     def prior_mean(self) -> Floats:

@@ -1,31 +1,37 @@
 """A family's trained model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ..families import FAMILIES, Family
 from ..gp.committee import Committee
-from ..physics.processes import FAMILIES, Process
+from ..physics.processes import Process
 from ..physics.provenance import Provenance
-from ..physics.ranges import Domain
-from ..support.arrays import Floats
-from .functions import call
+from ..physics.ranges import Range
+from ..support.arrays import Arrays, Floats
 
 VALUE = "value"
-QUANTITIES = (VALUE, "scale_half", "scale_double", "alphas_down", "alphas_up", "pdf")
+SHIFTS = ("scale_half", "scale_double", "alphas_down", "alphas_up")
+QUANTITIES = (VALUE, *SHIFTS, "pdf")
 """GPs model the logarithm of each: a factor of the cross-section, four ratios to it, and the relative PDF error."""
 
 
+def direction_names(count: int) -> tuple[str, ...]:
+    """The quantities that stand in the place of `pdf` in a model with signed PDF directions. They are no logarithms."""
+    return tuple(f"direction_{number}" for number in range(1, count + 1))
+
+
 @dataclass(frozen=True, eq=False)
-class Term:
-    """One committee, and what each of its targets means."""
+class Component:
+    """One committee of a model, and what each of its targets means."""
 
     name: str
-    """`nlo` and `errors`, or their parts: `lo`, `k`, `lo-errors` and `k-errors`."""
+    """For a strong family, `k` and `k-errors`, with `lo` and `lo-errors` if LO is learnt too; or `nlo` and `errors`."""
     encoder: str
     outputs: tuple[tuple[str, str, int], ...]
-    """A function, a quantity, and the target that adds to the logarithm of that quantity."""
+    """A function, a quantity, and the target that adds to that quantity."""
     committee: Committee
     trend: Floats
     """The coefficient of each basis function in each target, with shape (basis, targets)."""
@@ -34,12 +40,12 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The terms of one family, with the calibration of their regression error."""
+    """The components of one family at one order, with the calibration of their regression error."""
 
     family: str
     provenance: Provenance
-    domain: Domain
-    terms: tuple[Term, ...]
+    range: Range
+    components: tuple[Component, ...]
     error_scale: Mapping[str, float]
     """For each function, the factor on the GPs' standard deviation."""
     calculator_error: float
@@ -48,7 +54,16 @@ class Model:
     """The relative error against the calculator on held-out results: `points`, `median` and `p99`."""
     training: Mapping[str, Any]
     """The settings of the fit, and the digest and seed of its data."""
+    order: str = "nlo"
+    tables: Arrays = field(default_factory=dict)
+    """The luminosities, and whatever else the model needs to compute its Born terms."""
+    lacks: tuple[str, ...] = ()
+    """The errors among `QUANTITIES` for which its data had no variants."""
+
+    @property
+    def record(self) -> Family:
+        return FAMILIES[self.family]
 
     @cached_property
     def processes(self) -> tuple[Process, ...]:
-        return tuple(process for process in FAMILIES[self.family] if call(process).function in self.error_scale)
+        return tuple(p for p in self.record.processes if self.record.function_name(p) in self.error_scale)

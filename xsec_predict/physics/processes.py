@@ -71,7 +71,8 @@ def items_of(selection: Iterable[str | Process] | str | Process) -> list[object]
 
 def select_among(selection: Iterable[str | Process] | str | Process, present: Iterable[Process]) -> tuple[Process, ...]:
     """As `select`, but a group stands for those of its processes that are `present`, if any is."""
-    known, chosen = set(present), []
+    known = set(present)
+    chosen: list[Process] = []
     for item in items_of(selection):
         named = _expand(item)
         is_group = isinstance(item, str) and item.strip().lower() in GROUPS

@@ -9,7 +9,7 @@ from typing import Any
 REVISIONS = {
     "prospino": 1,
     "tables": 2,
-    "attachments": 1,
+    "attachments": 2,
     "tabulate": 1,
     "fit": 2,
     "validate": 2,

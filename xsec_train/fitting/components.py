@@ -6,8 +6,8 @@ import zlib
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from xsec_predict.features import ENCODERS
-from xsec_predict.models.model import Term
+from xsec_predict.families import ENCODERS
+from xsec_predict.models.model import Component
 from xsec_predict.support.arrays import Floats, Ints
 
 from ..estimator import DistributedGP
@@ -18,7 +18,7 @@ from .settings import FitSettings
 _MOST_CANDIDATES = 12000
 
 
-def fit_term(problem: Problem, settings: FitSettings) -> Term:
+def fit_component(problem: Problem, settings: FitSettings) -> Component:
     """With greedy selection, a short fit to random points gives the hyperparameters that choose the final ones."""
     rng = np.random.default_rng([settings.seed, zlib.crc32(problem.key.encode())])
     trend = _trend(problem)
@@ -26,7 +26,7 @@ def fit_term(problem: Problem, settings: FitSettings) -> Term:
 
     def fit(rows: Ints, generations: int) -> DistributedGP:
         estimator = DistributedGP(
-            settings.experts(problem.term, len(rows)),
+            settings.experts(problem.component, len(rows)),
             max_snr=settings.max_snr,
             max_condition=settings.max_condition,
             population=settings.population,
@@ -41,7 +41,7 @@ def fit_term(problem: Problem, settings: FitSettings) -> Term:
     rows = pool[: problem.size]
     if settings.selection == "greedy" and len(pool) > problem.size:
         pilot = fit(rows, max(1, settings.generations // 3)).committee_
-        units = pilot.signal if problem.term.endswith("errors") else 1
+        units = pilot.signal if problem.component.endswith("errors") else 1
         rows = pool[greedy(pilot, problem.features[pool], residuals[pool] / units, problem.size)]
     fitted = fit(rows, settings.generations)
 
@@ -59,7 +59,7 @@ def fit_term(problem: Problem, settings: FitSettings) -> Term:
         ],
         "constant": [name for name, span in zip(names, np.ptp(problem.features, axis=0), strict=True) if span < 1e-9],
     }
-    return Term(problem.term, problem.encoder, problem.outputs, fitted.committee_, trend, diagnostics)
+    return Component(problem.component, problem.encoder, problem.outputs, fitted.committee_, trend, diagnostics)
 
 
 def _trend(problem: Problem) -> Floats:

@@ -1,25 +1,39 @@
 """Predictions beside a data set, and the statistics of their differences."""
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xsec_predict.physics.parameters import COLUMN
-from xsec_predict.physics.processes import family, inputs, process_name
+from xsec_predict.physics.processes import Process, family, inputs, process_name
 from xsec_predict.physics.ranges import Status
 from xsec_predict.predictor import Predictor
 from xsec_predict.result import Result
 from xsec_predict.support.arrays import Bools, Floats
-from xsec_predict.support.errors import InputError
+from xsec_predict.support.errors import InputError, XsecWarning
 from xsec_predict.version import __version__
 
 from ..dataset import DataSet
-from ..fitting.samples import Samples
+from ..fitting.samples import Samples, member_places
+from ..fitting.uncertainty import pdf_directions
 
 SUMMARY_VERSION = 1
 _WORST = 5
+
+
+def relative_error(true: Floats, predicted: Floats) -> Floats:
+    """epsilon of arXiv:2006.16273, eq. (39), and of its eq. (43) for an error in place of a cross-section."""
+    return np.asarray((true - predicted) / true)
+
+
+def standardised_residual(true: Floats, predicted: Floats, regression: Floats) -> Floats:
+    """z of its eq. (40): the difference over the regression error on the side of the true value."""
+    return np.asarray((true / predicted - 1) / np.where(true > predicted, regression[..., 1], -regression[..., 0]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,22 +45,24 @@ class Comparison:
     samples: Samples
     result: Result
     epsilon: Floats
-    """The relative error (true - predicted) / true (arXiv:2006.16273, section 4)."""
     z: Floats
-    """The standardised residual: the difference over the regression error on its side."""
 
     @classmethod
     def of(cls, predictor: Predictor, data: DataSet) -> "Comparison":
-        for name in ("energy", "pdf"):
-            if (ours := getattr(predictor.provenance, name)) != (theirs := getattr(data.provenance, name)):
-                raise InputError(f"the models have the {name} {ours}, and {data.path} has {theirs}")
-        if not (processes := [process for process in predictor.processes if process in data.processes]):
+        if not (processes := [process for process in predictor.available if process in data.processes]):
             raise InputError(f"the models and {data.path} have no process in common")
-        samples = Samples.read(data, processes)
-        result = predictor.predict_table(samples.table, processes)
-        ratio = np.exp(samples.logs["nlo"]) / result.nlo_fb
-        width = np.where(ratio > 1, result.regression[..., 1], -result.regression[..., 0])
-        comparison = cls(predictor, data, samples, result, 1 - 1 / ratio, (ratio - 1) / width)
+        processes = [p for p in processes if predictor.provenance_of(p).pdf == data.provenance.pdf] or processes
+        for name in ("energy", "pdf"):
+            if (ours := getattr(predictor.provenance_of(processes[0]), name)) != (
+                theirs := getattr(data.provenance, name)
+            ):
+                raise InputError(f"the models have the {name} {ours}, and {data.path} has {theirs}")
+        samples = Samples.read(data, processes, predictor.order)
+        with warnings.catch_warnings(action="ignore", category=XsecWarning):  # those are for users of the numbers
+            result = predictor.predict_table(samples.table, processes)
+        true = np.exp(samples.logs["sigma"])
+        z = standardised_residual(true, result.sigma_fb, result.regression)
+        comparison = cls(predictor, data, samples, result, relative_error(true, result.sigma_fb), z)
         if not comparison.families:
             raise InputError(f"no point of {data.path} has a value within the models' range")
         return comparison
@@ -68,7 +84,12 @@ class Comparison:
     def decoupled(self) -> Bools:
         """The results that have a spectator above the range of produced masses."""
         heavy = self.samples.table > self.predictor.domain.light[1]
-        return np.column_stack([heavy[:, [COLUMN[n] for n in inputs(p)]].any(axis=1) for p in self.result.processes])
+        return np.column_stack(
+            [
+                heavy[:, [COLUMN[n] for n in inputs(p, self.predictor.squarks)]].any(axis=1)
+                for p in self.result.processes
+            ]
+        )
 
     def summary(self) -> dict[str, Any]:
         """As `validation-v1.json` describes it."""
@@ -78,6 +99,9 @@ class Comparison:
             "code_version": __version__,
             "models": asdict(self.predictor.provenance),
             "data": {**asdict(self.data.provenance), "points": len(self.data), "digest": self.data.digest},
+            "total_pdf_error": self._total_pdf_error(self.result.processes),
+            "order": self.predictor.order,
+            "squarks": self.predictor.squarks,
             "families": {name: self._family(name) for name in self.families},
         }
 
@@ -86,6 +110,7 @@ class Comparison:
         by_prior = {prior: scored & (priors == prior)[:, None] for prior in dict.fromkeys(priors.tolist())}
         subsets = {"decoupled": scored & self.decoupled(), "near_threshold": self.scored(name, Status.NEAR_THRESHOLD)}
         return {
+            "total_pdf_error": self._total_pdf_error([p for p in self.result.processes if family(p) == name]),
             "all": self._statistics(scored),
             "priors": {prior: self._statistics(mask) for prior, mask in by_prior.items() if mask.any()},
             "subsets": {label: self._statistics(mask) for label, mask in subsets.items() if mask.any()},
@@ -112,8 +137,34 @@ class Comparison:
         differences = {}
         for name in self.samples.errors:
             true = np.exp(self.samples.logs[name])
-            differences[name] = (self.result.pdf[..., 1] / true - 1 if name == "pdf" else predicted[name] - true)[mask]
+            differences[name] = (
+                relative_error(true, self.result.pdf[..., 1]) if name == "pdf" else predicted[name] - true
+            )[mask]
         return {name: _quantiles(d[np.isfinite(d)]) for name, d in differences.items() if np.isfinite(d).any()}
+
+    def _total_pdf_error(self, processes: Sequence[Process]) -> dict[str, float]:
+        """How far the PDF error of a sum is from that which the members give for it, as a share of that error."""
+        directions = np.sum([self._family_directions[name] for name in dict.fromkeys(map(family, processes))], axis=0)
+        total = self.result.total(processes)
+        with np.errstate(all="ignore"):
+            true = np.linalg.norm(directions[:, 1:], axis=1) / directions[:, 0]
+            misses = np.abs(relative_error(true, total.pdf[:, 1]))
+        if not len(misses := misses[np.isfinite(misses)]):
+            return {}
+        return {**_quantiles(misses), "p95": float(np.quantile(misses, 0.95))}
+
+    @cached_property
+    def _family_directions(self) -> dict[str, Floats]:
+        """For each family and point, the data's sum over the results that the models give, then its PDF directions."""
+        columns = [self.data.processes.index(process) for process in self.result.processes]
+        names, variants = np.array([family(p) for p in self.result.processes]), [0, *member_places(self.data)]
+        sums: dict[str, list[Floats]] = {name: [] for name in names.tolist()}
+        for rows, sigma in self.data.blocks_of("nlo_fb" if self.predictor.order == "nlo" else "sigma_fb"):
+            terms = np.where(np.isfinite(self.result.sigma_fb[rows])[..., None], sigma[:, columns][..., variants], 0)
+            for name, blocks in sums.items():
+                own = terms[:, names == name].sum(axis=1)
+                blocks.append(np.hstack([own[:, :1], pdf_directions(own[:, 0], own[:, 1:], self.data.provenance)]))
+        return {name: np.vstack(blocks) for name, blocks in sums.items()}
 
     def _worst(self, mask: Bools) -> list[dict[str, Any]]:
         """The worst result of each of the worst points."""
@@ -121,13 +172,15 @@ class Comparison:
         worst = []
         for row in np.argsort(-size.max(axis=1), kind="stable")[: min(_WORST, mask.any(axis=1).sum())]:
             process = self.result.processes[column := size[row].argmax()]
-            given = {name: float(self.samples.table[row, COLUMN[name]]) for name in inputs(process)}
+            given = {
+                name: float(self.samples.table[row, COLUMN[name]]) for name in inputs(process, self.predictor.squarks)
+            }
             worst.append(
                 {
                     "point": self.data.names[row],
                     "process": process_name(process),
                     "pids": list(process),
-                    "nlo_fb": float(self.result.nlo_fb[row, column]),
+                    "nlo_fb": float(self.result.sigma_fb[row, column]),
                     "relative_error": float(self.epsilon[row, column]),
                     "z": float(self.z[row, column]),
                     "inputs": {name: value if np.isfinite(value) else None for name, value in given.items()},

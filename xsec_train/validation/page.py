@@ -8,7 +8,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from xsec_predict.physics.processes import FAMILY_NAMES
+from xsec_predict.families import FAMILIES
+from xsec_predict.physics.options import ORDER_NAMES
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 72rem; margin: 2rem auto;
@@ -33,22 +34,28 @@ _SUBSETS = {"decoupled": "with a spectator above the range", "near_threshold": "
 def render(summary: Mapping[str, Any], figures: Mapping[str, Figure], notes: Sequence[str]) -> str:
     """The page. All text that came from a file is escaped."""
     models, data, families = summary["models"], summary["data"], summary["families"]
-    title = escape(f"Validation at {models['energy']:g} GeV with {models['pdf']}")
+    title = escape(f"Validation of {ORDER_NAMES[summary['order']]} at {models['energy']:g} GeV with {models['pdf']}")
     parts = [
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
         f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style><h1>{title}</h1>',
         *(f'<p class="note">{escape(note)}</p>' for note in notes),
-        f"<p>The models against {data['points']:,} points from the {escape(data['calculator'])} calculator. "
+        f"<p>The models against {data['points']:,} points from the {escape(data['calculator'])} calculator, "
+        f"in the {escape(summary['squarks'])} scheme for squarks. "
         "The relative error is (true - predicted) / true. The standardised residual z is the same difference over the "
         "regression error. That includes the calculator's own error, so z is narrow where both use one calculator.</p>",
-        _statistics("family", {f"{name}: {FAMILY_NAMES[name]}": found["all"] for name, found in families.items()}),
+        _statistics("family", {f"{name}: {FAMILIES[name].title}": found["all"] for name, found in families.items()}),
         *(f"<h2>{escape(caption)}</h2>{_image(figure, caption)}" for caption, figure in figures.items()),
     ]
     for name, found in families.items():
         subsets = {_SUBSETS[label]: values for label, values in found["subsets"].items()}
-        parts += [f"<h2>{name}: {FAMILY_NAMES[name]}</h2>", _statistics("points", found["priors"] | subsets)]
+        parts += [f"<h2>{name}: {FAMILIES[name].title}</h2>", _statistics("points", found["priors"] | subsets)]
         if found["errors"]:
-            rows = ([label, *(f"{v:.2%}" for v in values.values())] for label, values in found["errors"].items())
+            errors = found["errors"] | (
+                {"pdf, of the family's total": total} if (total := found["total_pdf_error"]) else {}
+            )
+            rows = (
+                [label, *(f"{values[key]:.2%}" for key in ("median", "p99", "max"))] for label, values in errors.items()
+            )
             parts += [
                 "<h3>The other errors</h3><p>A shift's miss is a share of the cross-section, and the PDF error's a "
                 "share of itself.</p>",

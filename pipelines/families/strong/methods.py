@@ -5,6 +5,7 @@ from functools import partial
 from ..record import Family, Method, Tabulation
 from . import from_tables, tabulation
 from .from_prospino import Driver
+from .model_tables import model_tables
 from .record import StrongFamily
 
 
@@ -17,4 +18,5 @@ def family_of(physics: StrongFamily, driver: Driver | None = None) -> Family:
         tabulation=Tabulation(partial(tabulation.nodes, physics), partial(tabulation.arrays, physics)),
         run_name=physics.run_name,
         prospino_seconds=driver.seconds,
+        attachments=partial(model_tables, physics.name),
     )

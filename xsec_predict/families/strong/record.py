@@ -94,6 +94,12 @@ class StrongFamily(Family):
         topologies = {self.function(process, "mean").topology for process in self.processes}
         return [encoder for one in topologies for parts in one.encoders.values() for encoder in parts.values()]
 
+    def function_name(self, process: Process) -> str:
+        return self.function(process, "mean").name
+
+    def calibrated_with(self, process: Process) -> str:
+        return self.function(process, "mean").topology.name
+
     def inputs(self, process: Process, squarks: str = "mean") -> tuple[str, ...]:
         first, mean, *own = self.function(process, squarks).arguments
         masses, mixings = ([one for one in own if (one.role == "mixing") == wanted] for wanted in (False, True))

@@ -16,7 +16,12 @@ QUARKS = "duscbt"
 """By PDG code, from 1."""
 HEAVY_RATIO = 11.0
 """Prospino's cap in K on the heavier of gluino and `mean`, over the other, where that is the produced one."""
-NLO_PAPER = "Beenakker:1996ch"
+CITATIONS = {
+    "nlo": ("Beenakker:1996ch",),
+    "nll": ("Kulesza:2008jb", "Kulesza:2009kq", "Beenakker:2009ha"),
+    "nnll": ("Beenakker:2011sf", "Beenakker:2013mva", "Beenakker:2014sma", "Beenakker:2016lwe"),
+}
+"""For gluinos and light squarks."""
 
 _LAGUERRE_NODES, LAGUERRE_WEIGHTS = np.array([[0.92], [4.08]]), np.array([0.95, 0.05])
 """The two nodes of Gauss-Laguerre quadrature for sqrt(y) exp(-y). Their weights were tuned on the calculator."""

@@ -1,0 +1,138 @@
+"""The evaluators that a fixed list of processes needs, and how their numbers become a result's arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..gp.accelerator import Kernel
+from ..physics.processes import Process, family
+from ..physics.ranges import CAUSE_OF, STATUS_OF, Codes, Flag
+from ..physics.totals import SIGNS
+from ..support.arrays import Floats, Ints
+from .evaluation import Coverage, Evaluator, Workshop, group_of
+from .library import Library
+from .model import SHIFTS, Model
+
+_INT8_UNIT = 127.0
+_MOST_MATCHED_TAU = 0.3
+
+
+class Outputs(NamedTuple):
+    """The arrays of a `Result`, with points on their first axis."""
+
+    sigma_fb: Floats
+    status: Codes
+    causes: Codes
+    regression: Floats
+    shifts: Floats
+    pdf: Floats
+    directions: NDArray[np.int8]
+
+
+def regression_errors(deviation: Floats) -> Floats:
+    """exp(-+sigma_DGP) - 1, on a new last axis: arXiv:2006.16273, eq. (37), over the central value of eq. (36)."""
+    return np.asarray(np.expm1(deviation[..., None] * SIGNS))
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """The processes that one evaluator serves."""
+
+    columns: slice | Ints
+    coverage: Coverage
+    evaluator: Evaluator
+    calculator_error2: Floats
+    rotation: Floats | None
+    """Takes its PDF directions to the basis of the other parts' set."""
+
+
+class Schedule:
+    """It is built once for each selection."""
+
+    def __init__(self, library: Library, processes: tuple[Process, ...], squarks: str, workshop: Workshop) -> None:
+        self.processes, self.models = processes, [library.model(family(process)) for process in processes]
+        self.orders = tuple(model.order for model in self.models)
+        self.provenances = tuple(model.provenance for model in self.models)
+        self.resummed = set(self.orders) != {"nlo"}
+        self.lacks = {name for model in self.models for name in model.lacks}
+        members: dict[tuple[str, bool], list[int]] = {}
+        for index, model in enumerate(self.models):
+            members.setdefault((model.record.group, bool(model.tables)), []).append(index)
+        resummed = [model for model in dict.fromkeys(self.models) if model.order != "nlo" and model.tables]
+        main = (resummed or self.models)[0].provenance
+        self._directions = main.pdf_members // (2 if main.pdf_error_type == "hessian" else 1)
+        self._parts = []
+        for indices in members.values():
+            own, chosen = {self.models[i].family: self.models[i] for i in indices}, [processes[i] for i in indices]
+            first = self.models[indices[0]]
+            group, adjacent = group_of(first), indices[-1] - indices[0] == len(indices) - 1
+            self._parts.append(
+                _Part(
+                    slice(indices[0], indices[-1] + 1) if adjacent else np.array(indices),
+                    group.coverage(own, chosen, squarks),
+                    group.evaluator(own, chosen, squarks, workshop),
+                    np.array([self.models[index].calculator_error ** 2 for index in indices]),
+                    _rotation(library, resummed) if resummed and first.provenance.pdf != main.pdf else None,
+                )
+            )
+
+    def outputs(self, points: int, errors: bool) -> Outputs:
+        """Arrays to be filled. Without `errors`, theirs are NaN and take no memory."""
+        shape = (points, len(self.processes))
+        codes = np.zeros((2, *shape), np.uint8)
+        if errors:
+            arrays = np.empty((*shape, 2)), np.empty((*shape, len(SHIFTS))), np.empty((*shape, 2))
+        else:
+            unknown = np.broadcast_to(np.nan, (*shape, len(SHIFTS)))
+            arrays = unknown[..., :2], unknown, unknown[..., :2]
+        directions = np.zeros((*shape, self._directions * errors), np.int8)
+        return Outputs(np.empty(shape), codes[0], codes[1], *arrays, directions)
+
+    def fill(self, out: Outputs, table: Floats, rows: slice, errors: bool, kernel: Kernel) -> None:
+        """Compute some rows of a table."""
+        table = table[rows]
+        with np.errstate(all="ignore"):
+            for part in self._parts:
+                cells, flags = (rows, part.columns), part.coverage.flags(table)
+                found = part.evaluator(table, errors, kernel)
+                sigma, variance, shifts, pdf = found[:4]
+                if flags.any() or not sigma.min() > 0:
+                    flags = flags | (~(sigma > 0) & (flags <= Flag.NEAR_THRESHOLD)) * np.uint8(Flag.NEGATIVE)
+                    out.status[cells], out.causes[cells] = STATUS_OF[flags], CAUSE_OF[flags]
+                    blank = np.where(flags > Flag.NEAR_THRESHOLD, np.nan, 0.0)
+                    sigma = sigma + blank
+                    if errors and variance is not None and shifts is not None and pdf is not None:
+                        near = (flags == Flag.NEAR_THRESHOLD) * part.coverage.threshold_errors**2
+                        variance, shifts, pdf = variance + near + blank, shifts + blank[..., None], pdf + blank
+                out.sigma_fb[cells] = sigma
+                if errors and variance is not None and shifts is not None and pdf is not None:
+                    out.regression[cells] = regression_errors(np.sqrt(variance + part.calculator_error2))
+                    out.shifts[cells], out.pdf[cells] = shifts, pdf[..., None] * SIGNS
+                    if found.directions is not None:
+                        vectors = found.directions if part.rotation is None else found.directions @ part.rotation
+                        if vectors.shape[-1] == self._directions:
+                            out.directions[cells] = np.rint(vectors * (_INT8_UNIT / pdf)[..., None])
+
+
+def _rotation(library: Library, resummed: Sequence[Model]) -> Floats | None:
+    """Two fits have different eigenvectors. This is the rotation that best matches their effects on the luminosities.
+
+    It solves the orthogonal Procrustes problem between the NLO models' tables and the resummed ones'.
+    """
+    pairs = [(_relative(library.model(model.family, "nlo")), _relative(model)) for model in resummed]
+    if not (overlaps := [a.T @ b for a, b in pairs if len(a) == len(b) > 0]):
+        return None
+    left, _, right = np.linalg.svd(sum(overlaps), full_matrices=False)
+    return np.asarray(left @ right)
+
+
+def _relative(model: Model) -> Floats:
+    """The unit direction of each luminosity's PDF error, for many channels and thresholds at a high scale."""
+    if not model.tables:
+        return np.empty((0, 0))
+    values = model.tables["varied/values"][:, model.tables["varied/tau"] < _MOST_MATCHED_TAU, -2, 1 + len(SHIFTS) :]
+    vectors = values.reshape(values.shape[0] * values.shape[1], -1).astype(np.float64)
+    return np.asarray(vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300))
