@@ -1,6 +1,7 @@
 """The driver: its guards against stand-in executables, and its results where XSEC_PROSPINO names the real one."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,9 +12,9 @@ from xsec_pipelines.calculators.conventions import Spectra
 from xsec_pipelines.calculators.prospino.calculator import ProspinoCalculator
 from xsec_pipelines.calculators.prospino.executable import find_executable
 from xsec_pipelines.calculators.prospino.partonic import CHANNELS, Partonic
+from xsec_pipelines.calculators.tables import tabulate
 from xsec_pipelines.calculators.tables.calculator import SHIPPED_TABLES
 from xsec_pipelines.families import gg, sb, sg, ss, tb
-from xsec_pipelines.families.strong.emission import tabulate_emission
 from xsec_predict.physics import born
 from xsec_predict.physics.parameters import MASSES, as_table
 from xsec_predict.support import storage
@@ -121,9 +122,41 @@ def test_our_born_terms_are_prospinos(family):
 
 
 @real
-def test_tabulating_again_gives_the_shipped_nodes():
-    shipped, prospino = storage.read(SHIPPED_TABLES, "tables").arrays, Partonic(find_executable(), 300)
-    emission = tabulate_emission(prospino, tb.PHYSICS, tb.real_emission, 0.0, 1)["values"]
-    np.testing.assert_allclose(emission[..., :30], shipped["tb/emission/values"][0, ..., :30], rtol=1e-3, atol=1e-3)
-    row = ss.PHYSICS.sheets()["ss/threshold"].tabulate_row(prospino, 8)["values"]
-    np.testing.assert_allclose(row[..., :30], shipped["ss/threshold/values"][8, ..., :30], rtol=1e-3, atol=1e-3)
+@pytest.mark.parametrize(
+    ("name", "index"),
+    [
+        ("tb/emission", 0),
+        ("sg/emission", 0),
+        ("gg/emission", -1),
+        ("ss/threshold", 8),
+        ("sg/threshold", -1),
+        ("sbottom/threshold", -1),
+        ("stop/mean700", 0),
+        ("stop/spectators", 0),
+    ],
+)
+def test_tabulating_again_gives_the_shipped_nodes(name, index):
+    shipped = storage.read(SHIPPED_TABLES, "tables").arrays[f"{name}/values"]
+    tasks = {task.key: task for task in tabulate.plan(find_executable()).tasks}
+    values = tasks[f"{name.replace('/', '-')}-{index % len(shipped)}"].run()["values"]
+    np.testing.assert_allclose(values[..., :30], shipped[index, ..., :30], rtol=1e-3, atol=1e-3)
+
+
+def test_in_the_produced_scheme_each_average_mass_is_one_run(tmp_path, pdf):
+    mean = stand_in(tmp_path, pdf, f"cd '{tmp_path}'", "sed -n 2p request >> heads", HELLO, *answers(2, 2, 2), END)
+    calculator = replace(mean, squarks="produced")
+    point = {"m1000021": 1300, "m1000001": 600, "m1000002": 1000, "m2000001": -5, "m1000006": -5}
+    found = calculator.compute(
+        as_table(point), [(1000001, 1000002), (1000002, 1000002), (1000001, 2000001)], ["central"]
+    )
+    assert np.isnan(found.nlo_fb.ravel()).tolist() == [False, False, True]
+    # the gluino and `mean`; then uL, dL and the ten other squarks
+    masses = [list(map(float, line.split()[3:17])) for line in (tmp_path / "heads").read_text().splitlines()]
+    assert masses == [[1300, 800, 1000, 600, *[800] * 10], [1300, *[1000] * 13]]
+    assert calculator.fingerprint == {**mean.fingerprint, "squarks": "produced"}
+
+
+def test_in_the_produced_scheme_degenerate_squarks_share_a_run(tmp_path, pdf):
+    calculator = replace(stand_in(tmp_path, pdf, HELLO, *answers(1, 2, 10, 15), END), squarks="produced")
+    found = calculator.compute(as_table(POINT), [(1000001, 1000021), (1000002, 1000021)], ["central"])
+    assert found.nlo_fb.ravel().tolist() == [1500, 3000]

@@ -145,7 +145,7 @@ def test_an_energy_outside_the_tables_is_refused():
 
 
 def test_the_shipped_data_are_small_and_the_calculator_pickles_without_them():
-    assert SHIPPED_TABLES.stat().st_size + SHIPPED["CT18NLO"].stat().st_size < 15e6
+    assert sum(path.stat().st_size for path in (SHIPPED_TABLES, *SHIPPED.values())) < 15e6
     assert len(TABLES.variants) == 63
     assert len(pickle.dumps(TABLES)) < 1000
 
