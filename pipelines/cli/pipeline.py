@@ -66,7 +66,7 @@ def sample(
     """Draw spectra from priors.
 
     The priors are uniform, hybrid, common_squarks, common_squarks_hybrid and all_close, which are mixed alike
-    by default, and grid and decoupled. Masses span 50 to 3500 GeV by default.
+    by default, and grid, decoupled, electroweak and electroweak_extremes. Masses span 50 to 3500 GeV by default.
     """
     require("train")
     from ..sampling.mix import draw

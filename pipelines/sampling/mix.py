@@ -11,25 +11,29 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from xsec_predict.physics.parameters import widened
 from xsec_predict.support.arrays import Floats
 from xsec_predict.support.errors import InputError, XsecWarning
 from xsec_train.dataset import Points
 
 from ..config import SampleSettings, nearest
 from .designs import DESIGNS
+from .electroweak import ELECTROWEAK_PRIORS
 from .priors import PRIORS, Ranges, grid, grid_nodes
 
 CHUNK_POINTS = 1024
 DESIGN_GROUP = 4
 """A design's rows belong together in groups of this size."""
 
+_PRIORS = PRIORS | ELECTROWEAK_PRIORS
 _NAME = re.compile(r"(.+)-(\d{1,30})-\d+")
 
 
 def draw(settings: SampleSettings) -> Points:
     """The points of a mix, prior after prior. A point is named `PRIOR-SEED-NUMBER`."""
     counts, ranges = shares(settings), Ranges(**settings.ranges)
-    table = np.vstack([_draw(name, count, settings.seed, ranges) for name, count in counts.items()])
+    tables = [_draw(name, count, settings.seed, ranges) for name, count in counts.items()]
+    table = np.vstack([widened(one) for one in tables] if set(counts) & set(ELECTROWEAK_PRIORS) else tables)
     names = [f"{name}-{settings.seed}-{number}" for name, count in counts.items() for number in range(1, count + 1)]
     return Points(names, [name for name, count in counts.items() for _ in range(count)], table, settings.seed)
 
@@ -37,12 +41,12 @@ def draw(settings: SampleSettings) -> Points:
 def origin(point: str) -> tuple[str, int | None]:
     """The prior and the seed in the name of a sampled point; ("", None) for any other name."""
     match = _NAME.fullmatch(point)
-    return (match[1], int(match[2])) if match and match[1] in PRIORS | DESIGNS else ("", None)
+    return (match[1], int(match[2])) if match and match[1] in _PRIORS | DESIGNS else ("", None)
 
 
 def shares(settings: SampleSettings) -> dict[str, int]:
     """The number of points from each prior. The grid gives no node twice, and a design gives whole groups."""
-    known = PRIORS | DESIGNS
+    known = _PRIORS | DESIGNS
     for name in settings.mix:
         if name not in known:
             raise InputError(f"unknown prior {name!r}: the nearest is {nearest(name, known)!r}, of {', '.join(known)}")
@@ -77,4 +81,4 @@ def _draw(name: str, count: int, seed: int, ranges: Ranges) -> Floats:
     starts = enumerate(range(0, count, CHUNK_POINTS))
     if name in DESIGNS:
         return np.vstack([DESIGNS[name](stream(i), min(CHUNK_POINTS, count - start), ranges) for i, start in starts])
-    return np.vstack([PRIORS[name](stream(i), CHUNK_POINTS, ranges) for i, _ in starts])[:count]
+    return np.vstack([_PRIORS[name](stream(i), CHUNK_POINTS, ranges) for i, _ in starts])[:count]

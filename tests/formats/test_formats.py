@@ -56,7 +56,7 @@ def test_each_version_of_each_kind_has_a_schema():
 
 def test_old_and_shipped_files_fit_their_schemas():
     assert set(map(check, V1.rglob("*.h5"))) == set(KINDS)
-    assert set(map(check, SHIPPED)) == {"model", "tables", "luminosities"}
+    assert set(map(check, SHIPPED)) == {"model", "tables", "luminosities", "charged-luminosities"}
     for name in ("prediction", "validation"):
         schema_validator(name).validate(json.loads((V1 / f"{name}.json").read_text()))
 

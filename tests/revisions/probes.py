@@ -18,6 +18,7 @@ from xsec_pipelines.calculators.tables import tabulate
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_pipelines.config import SampleSettings
 from xsec_pipelines.families import FAMILIES as COMPUTED
+from xsec_pipelines.pdfs.charged import ChargedLuminosities
 from xsec_pipelines.pdfs.luminosity import Luminosities
 from xsec_pipelines.pdfs.variants import PdfChoice
 from xsec_pipelines.sampling.mix import draw
@@ -134,6 +135,10 @@ def luminosities(folder):
     return None, {"toy": moments(Luminosities.compute(PdfChoice.find(TOY_PDF, ())).values)}
 
 
+def charged_luminosities(folder):
+    return None, {"toy": moments(ChargedLuminosities.compute(PdfChoice.find(TOY_PDF, ())).values)}
+
+
 def factors(folder):
     inputs = np.random.default_rng(0).random((12, 2))
     committee = Committee(inputs, np.sin(3 * inputs), np.array([4, 5, 3]), np.array([0.5, 0.8]), np.ones(2), 1e-3)
@@ -173,5 +178,6 @@ PROBES = {
     "fit": fit,
     "validate": validated,
     "luminosities": luminosities,
+    "charged-luminosities": charged_luminosities,
     "factors": factors,
 }

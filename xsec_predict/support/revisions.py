@@ -14,9 +14,10 @@ REVISIONS = {
     "fit": 2,
     "validate": 2,
     "luminosities": 2,
+    "charged-luminosities": 1,
     "factors": 1,
 }
-"""`prospino` and `tables` are the calculators of `compute`; `luminosities` and `factors` are in the disk cache."""
+"""`prospino` and `tables` are the calculators of `compute`; the last three are in the disk cache."""
 FIRST_RELEASE = "2.0.0"
 """This release put its version where the revision is now. Its results are those of revision 1."""
 

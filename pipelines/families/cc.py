@@ -1,0 +1,5 @@
+"""Two charginos."""
+
+from .electroweak.record import family_named
+
+FAMILY = family_named("cc")

@@ -1,0 +1,87 @@
+"""The compact luminosities that electroweak models carry, as `xsec_predict.models.electroweak.folding` reads them."""
+
+import numpy as np
+
+from xsec_predict.families import FAMILIES
+from xsec_predict.families.electroweak.checks import LIGHTEST_PAIR
+from xsec_predict.families.electroweak.production import Production
+from xsec_predict.families.electroweak.record import electroweak
+from xsec_predict.families.electroweak.remainder import PARTS
+from xsec_predict.models.electroweak.folding import coordinate, moment_basis, rule
+from xsec_predict.models.model import SHIFTS
+from xsec_predict.physics.born import GEV2_FB
+from xsec_predict.physics.provenance import Provenance
+from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.precision import rounded
+from xsec_train.fitting.uncertainty import pdf_directions
+
+from ...calculators.protocol import Calculator
+from ...pdfs.charged import ChargedLuminosities, central_values, charged_luminosities
+from .conventions import HEAVIEST_SHARE
+from .folds import drell_yan, incoming
+
+THRESHOLDS, NODES, MOMENTS = 48, 14, 4
+_VALUE_BITS, _SHIFT_BITS = 17, 8
+
+
+def attachments(family: str, calculator: Calculator) -> Arrays:
+    """Arrays named `PRODUCTION/FIELD`."""
+    luminosities = charged_luminosities(calculator.pdf, calculator.alphas_sets)
+    return {
+        f"{production.name}/{name}": array
+        for production in electroweak(FAMILIES[family]).productions
+        for name, array in folding_tables(production, luminosities, calculator.provenance).items()
+    }
+
+
+def folding_tables(production: Production, luminosities: ChargedLuminosities, provenance: Provenance) -> Arrays:
+    """The fields of `Folding`."""
+    energy, states = provenance.energy, [state for states in production.initial_states for state in states]
+    thresholds = _thresholds(luminosities, energy)
+    s, weights = (array.T for array in rule(thresholds, energy, NODES))
+    partons, each_node = luminosities.at(thresholds / 2), GEV2_FB * np.eye(NODES)[:, None] * weights
+    folded = np.array([drell_yan(partons, s, thresholds / 2, energy, {state: each_node}) for state in states])
+    plain, corrected = folded.transpose(1, 0, 3, 2, 4)  # (states, thresholds, nodes, variants)
+
+    typical = np.sqrt(1 - thresholds[:, None] ** 2 / s) / s
+    names = [incoming(state, part) for part in PARTS for state in states]
+    parts = np.abs(central_values(partons, s / energy**2, names) * weights * typical).sum(axis=-1)
+    parts = parts.reshape(len(PARTS), len(states), -1)
+    unit = np.abs(plain[..., 0]).sum(axis=(0, 2))
+    lo, nlo = (np.einsum("stnv,tn->tv", array, typical) for array in (plain, corrected))
+    extra = (partons.alphas * lo / (partons.alphas * lo)[:, :1] - nlo / nlo[:, :1])[:, 1 : 1 + len(SHIFTS)]
+
+    def by_state(array: Floats, axis: int, bits: int) -> Floats:
+        return rounded(array.reshape(array.shape[:axis] + production.partons.shape[:3] + array.shape[axis + 1 :]), bits)
+
+    return {
+        "thresholds": thresholds,
+        "log_unit": np.log(unit),
+        "luminosity": by_state(folded[..., 0].swapaxes(0, 1) / unit, 1, _VALUE_BITS),
+        "couplings": by_state(partons.alphas[:, 0] * parts / parts[0], 1, _VALUE_BITS),
+        "shifts": by_state(_shifts(corrected, s, typical, provenance), 0, _SHIFT_BITS),
+        "remainder_shifts": rounded(extra.T, _SHIFT_BITS),
+    }
+
+
+def _thresholds(luminosities: ChargedLuminosities, energy: float) -> Floats:
+    """Evenly spaced in `coordinate`, over all that the calculator and the PDF grid reach."""
+    grid = luminosities.grid
+    low = max(LIGHTEST_PAIR, 4 * grid.q_min, energy * grid.x_min**0.5)
+    fine = np.geomspace(low, min(HEAVIEST_SHARE * energy, grid.q_max), 100_000)
+    places = coordinate(fine, energy)
+    return np.interp(np.linspace(places[0], places[-1], THRESHOLDS), places, fine)
+
+
+def _shifts(corrected: Floats, s: Floats, typical: Floats, provenance: Provenance) -> Floats:
+    """Polynomials through the relative changes, with shape (states, moments, variants, thresholds).
+
+    They are fitted where a cross-section lies: by a boson near the threshold, and by heavy squarks far above it.
+    """
+    central, varied = corrected[..., 0], corrected[..., 1:]
+    shifted, members = np.split(varied, [len(SHIFTS)], axis=-1)
+    changes = np.concatenate([shifted - central[..., None], pdf_directions(central, members, provenance)], axis=-1)
+    changes /= np.where(central == 0, np.inf, central)[..., None]
+    shares = np.abs(central) * np.array([typical, typical**3 * s**4])[:, None]
+    roots = np.sqrt((shares / shares.sum(axis=-1, keepdims=True)).sum(axis=0))[..., None]
+    return np.moveaxis(np.linalg.pinv(roots * moment_basis(NODES, MOMENTS).T) @ (roots * changes), 1, -1)

@@ -1,0 +1,5 @@
+"""Sleptons and sneutrinos."""
+
+from .electroweak.record import family_named
+
+FAMILY = family_named("ll")

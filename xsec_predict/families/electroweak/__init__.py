@@ -1,0 +1,1 @@
+"""What the four electroweak families share."""

@@ -1,0 +1,99 @@
+"""The compact luminosities that a model carries.
+
+The scale is half the threshold m1 + m2, so the luminosity at each node of a fixed rule in s depends on the threshold
+alone. The tables hold it, times the rule's weight, on a grid of thresholds. Stored models rely on this rule and grid.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from ...support.arrays import Arrays, Floats
+
+_SOFTEST = 0.12
+"""The interval of ln(s) above the threshold within which the nodes crowd as the phase space opens."""
+_CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True)).T
+_FOUR = np.arange(4)[:, None]
+
+
+@cache
+def _gauss(nodes: int) -> tuple[Floats, Floats]:
+    points, weights = np.polynomial.legendre.leggauss(nodes)
+    return (points + 1) / 2, weights / 2
+
+
+def rule(threshold: Floats, energy: float, nodes: int) -> tuple[Floats, Floats]:
+    """Squared energies, and weights for an integral over ln(s), with the nodes on a new first axis."""
+    u, weights = (array.reshape(-1, *(1,) * threshold.ndim) for array in _gauss(nodes))
+    span = _span(threshold, energy)
+    return squared_energies(threshold, energy, nodes), weights * span * _SOFTEST * np.sinh(2 * span * u)
+
+
+def squared_energies(threshold: Floats, energy: float, nodes: int) -> Floats:
+    """The nodes of `rule`."""
+    angle = np.multiply.outer(_gauss(nodes)[0], _span(threshold, energy))
+    return np.asarray(threshold**2 * np.exp(_SOFTEST * np.sinh(angle) ** 2))
+
+
+def _span(threshold: Floats, energy: float) -> Floats:
+    """The rule stops where every luminosity has died away."""
+    share = threshold / energy
+    return np.arcsinh(np.sqrt(2 / _SOFTEST * np.log(0.6 / share + 0.4)))
+
+
+def moment_basis(nodes: int, moments: int) -> Floats:
+    """Legendre polynomials over the rule, with shape (moments, nodes)."""
+    return np.polynomial.legendre.legvander(2 * _gauss(nodes)[0] - 1, moments - 1).T
+
+
+def coordinate(threshold: Floats, energy: float) -> Floats:
+    """The variable in which the grid is evenly spaced."""
+    return np.asarray(np.log(threshold / energy) + 8 * threshold / energy)
+
+
+@dataclass(frozen=True, eq=False)
+class Folding:
+    """The tables of one production. States are (charges, generations, quarks), and the grid is the last axis."""
+
+    thresholds: Floats
+    log_unit: Floats
+    """The logarithm of what `luminosity` is in units of, in fb GeV^2."""
+    luminosity: Floats
+    """Plain, and with the Drell-Yan correction: (2, *states, nodes, grid)."""
+    couplings: Floats
+    """alpha_s times 1, L(quark, gluon) / L(quark, antiquark) and the same for the antiquark: (3, *states, grid)."""
+    shifts: Floats
+    """The relative change of the corrected luminosity in each variant, as coefficients of `moment_basis`.
+
+    The shape is (*states, moments, variants, grid). The variants are two scales, two alpha_s, and PDF directions.
+    """
+    remainder_shifts: Floats
+    """For the first four variants, how much more alpha_s times the plain luminosity changes: (4, grid)."""
+
+    @classmethod
+    def of(cls, arrays: Arrays, prefix: str) -> "Folding":
+        return cls(**{name: arrays[f"{prefix}/{name}"].astype(np.float64) for name in cls.__dataclass_fields__})
+
+    @property
+    def nodes(self) -> int:
+        return int(self.luminosity.shape[-2])
+
+    @cached_property
+    def basis(self) -> Floats:
+        return moment_basis(self.nodes, self.shifts.shape[-3])
+
+    def stencil(self, threshold: Floats, energy: float) -> Floats:
+        """Cubic weights with shape (grid, thresholds). A threshold beyond the grid gets those of its end."""
+        size, (first, last) = len(self.thresholds), coordinate(self.thresholds[[0, -1]], energy)
+        position = (coordinate(threshold.ravel(), energy) - first) * ((size - 1) / (last - first))
+        position = np.fmin(np.fmax(position, 0), size - 1)
+        start = np.minimum(np.maximum(position.astype(np.intp) - 1, 0), size - 4)
+        weights = np.zeros((size, len(position)))
+        weights[start + _FOUR, np.arange(len(position))] = _CUBIC @ (position - start) ** _FOUR
+        return weights
+
+
+def interpolated(table: Floats, stencil: Floats, shape: tuple[int, ...]) -> Floats:
+    """A table at the thresholds of a stencil, which have this shape."""
+    return (table.reshape(-1, table.shape[-1]) @ stencil).reshape(*table.shape[:-1], *shape)
