@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from ...calculators.exchange.tabulate import TABULATION
 from ..record import Family, Method
 from . import from_tables
 from .attachments import attachments
@@ -12,6 +11,5 @@ def family_named(name: str) -> Family:
     return Family(
         name,
         Method(from_tables.compute, from_tables.obstacles, from_tables.fingerprint),
-        tabulation=TABULATION,
         attachments=partial(attachments, name),
     )
