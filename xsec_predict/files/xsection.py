@@ -11,29 +11,36 @@ import hashlib
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from math import isclose
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ..physics.particles import GLUINO
-from ..physics.processes import Process, process_name
+from ..physics.options import ORDER_NAMES
+from ..physics.parameters import GLUINO_MASS, INO_MASSES, LIGHT_MASSES, MATRICES, SLEPTON_MASSES, STAU_MIXING
+from ..physics.particles import SLEPTONS, SNEUTRINOS, antiparticle
+from ..physics.processes import Process, process_name, record
 from ..physics.provenance import Provenance
 from ..physics.ranges import Status
 from ..result import Result
 from ..support.atomic import atomic_path
 from ..support.errors import FileError, InputError, XsecWarning
 from ..version import __version__
+from .lhe import PROTON
+from .several import COLOURED
 from .slha import HEADER, Blocks, read_number
 from .spectrum import Spectrum, has_sparticles, spectrum_of
-from .text import BOM, GZIP_MAGIC, PathLike, detect_encoding, open_text
+from .text import BOM, GZIP_MAGIC, STDIN, PathLike, detect_encoding, open_text
 
 CODE = "xsec"
 """The program's name in each row, which xsec 1.0 wrote too."""
+QCD_ORDERS = {"nlo": 1, "nll": 2, "nnll": 3}
+"""The proposal's codes, with SModelS's for NNLL."""
 
-_PROTON = 2212
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _NEWLINE = re.compile(r"\r\n|\r|\n")
 _STAMP = re.compile(r"#.*; spectrum ([0-9a-f]{8})\b")
@@ -42,24 +49,27 @@ _STAMP = re.compile(r"#.*; spectrum ([0-9a-f]{8})\b")
 def write_slha(path: PathLike, result: Result, provenance: Provenance, *, variations: bool = False) -> None:
     """Put one point's results in an SLHA file, atomically and under the file's own PDG codes.
 
-    `provenance` is that of the predictor. A missing file is created, and a result with no value gets no block.
-    Our earlier rows go if they are for one of these processes at this energy, or for masses that the file no
-    longer has. `variations` adds six rows for scale, PDF and alpha_s, of which SModelS would take the largest.
+    `provenance` is that of the predictor, and serves where the result has none of its own for each process.
+    A missing file is created, and a result with no value gets no block. Our earlier rows go, whatever their order,
+    if they are for one of these processes at this energy, or for inputs that the file no longer has.
+    `variations` adds six rows for scale, PDF and alpha_s, of which SModelS would take the largest.
     """
     if len(result.nlo_fb) != 1:
         raise InputError(f"an SLHA file takes the results of one point, not of {len(result.nlo_fb)}")
     name = os.fspath(path)
     document = _Document.read(name)
-    stamp = _stamp(document.spectrum)
+    stamps = _Stamps.of(document.spectrum)
+    provenances = result.provenances or (provenance,) * len(result.processes)
+    energy = provenances[0].energy if provenances else provenance.energy
     pairs = [document.spectrum.file_codes(pair) if document.spectrum else pair for pair in result.processes]
-    valued = np.flatnonzero(np.isfinite(result.nlo_fb[0])).tolist()
-    replaced, written = set(map(_either_sign, pairs)), {_either_sign(pairs[index]) for index in valued}
+    valued = [index for index in range(len(pairs)) if np.isfinite(_central(result, index))]
+    replaced, written = set(map(_key, pairs)), {_key(pairs[index]) for index in valued}
 
     kept: list[str] = []
     stale = rivals = 0
     for section in _sections(document.text):
-        pair, earlier = _process_of(section[0], provenance.energy), _STAMP.search(section[0])
-        outdated = earlier is not None and earlier[1] != stamp
+        pair, earlier = _process_of(section[0], energy), _STAMP.search(section[0])
+        outdated = earlier is not None and earlier[1] not in stamps
         if pair in replaced or outdated:
             rest = _without_our_rows(section)
             stale += pair not in replaced and rest != section
@@ -69,10 +79,10 @@ def write_slha(path: PathLike, result: Result, provenance: Provenance, *, variat
 
     lines = []
     for index in valued:
-        lines.append(_header(result, index, pairs[index], provenance.energy, stamp))
-        lines += list(_rows(result, index, provenance))[: None if variations else 1]
+        lines.append(_header(result, index, pairs[index], energy, stamps.for_process(result.processes[index])))
+        lines += list(_rows(result, index, provenances[index]))[: None if variations else 1]
     document.write("".join(kept), lines)
-    for doubt in _doubts(result, stale, rivals):
+    for doubt in _doubts(len(pairs), len(valued), stale, rivals):
         warnings.warn(f"{name}: {doubt}", XsecWarning, stacklevel=2)
 
 
@@ -88,6 +98,8 @@ class _Document:
 
     @classmethod
     def read(cls, name: str) -> "_Document":
+        if name == STDIN:
+            raise InputError("XSECTION blocks cannot be written into standard input; give the file's name")
         path = Path(name)
         if not path.exists():
             return cls(name, gzipped=path.suffix == ".gz")
@@ -115,12 +127,34 @@ class _Document:
                 temporary.write_bytes(gzip.compress(data, mtime=0) if self.gzipped else data)
 
 
-def _stamp(spectrum: Spectrum | None) -> str:
-    """A short digest of the values in a file that cross-sections depend on; empty if it has no spectrum."""
-    if spectrum is None:
-        return ""
-    values = [f"{value:.6g}" for value in spectrum.values()]
-    return hashlib.sha256(repr((values, spectrum.codes)).encode()).hexdigest()[:8]
+class _Stamps(NamedTuple):
+    """Short digests of the values in a file that each kind of pair depends on; empty if it has no spectrum."""
+
+    strong: str = ""
+    """Blocks in users' files carry this one, so what goes into it must never change."""
+    inos: str = ""
+    sleptons: str = ""
+
+    @classmethod
+    def of(cls, spectrum: Spectrum | None) -> "_Stamps":
+        if spectrum is None:
+            return cls()
+        exchanged = (GLUINO_MASS, *LIGHT_MASSES)
+        slepton_codes = [spectrum.file_codes((pid, pid))[0] for pid in (*SLEPTONS, *SNEUTRINOS)]
+        return cls(
+            _digest(spectrum, spectrum, spectrum.codes),
+            _digest(spectrum, (*exchanged, *INO_MASSES, *chain(*MATRICES.values())), None),
+            _digest(spectrum, (*exchanged, *SLEPTON_MASSES, STAU_MIXING), slepton_codes),
+        )
+
+    def for_process(self, process: Process) -> str:
+        pid = abs(process[0])
+        return self.strong if pid in COLOURED else self.sleptons if pid in (*SLEPTONS, *SNEUTRINOS) else self.inos
+
+
+def _digest(spectrum: Spectrum, names: Iterable[str], codes: object) -> str:
+    values = [f"{spectrum[name]:.6g}" for name in names]
+    return hashlib.sha256(repr((values, codes)).encode()).hexdigest()[:8]
 
 
 def _sections(text: str) -> Iterator[list[str]]:
@@ -138,9 +172,11 @@ def _words(line: str) -> list[str]:
     return line.partition("#")[0].split()
 
 
-def _either_sign(pair: Process) -> Process:
-    """One key for a pair in either order, and for its conjugate."""
-    low, high = min(sorted(GLUINO if abs(pid) == GLUINO else sign * pid for pid in pair) for sign in (1, -1))
+def _key(pair: Process) -> Process:
+    """One key for a pair in either order. A strong pair shares it with its conjugate, which its result includes."""
+    conjugate = [antiparticle(pid) for pid in pair]
+    same = [antiparticle(pid) for pid in conjugate]  # a Majorana particle loses its sign
+    low, high = min(sorted(same), sorted(conjugate if all(abs(pid) in COLOURED for pid in pair) else same))
     return low, high
 
 
@@ -148,7 +184,7 @@ def _process_of(header: str, energy: float) -> Process | None:
     """The key of the pair, if the line starts a block for two particles from protons at this energy."""
     match [word.upper() if index == 0 else read_number(word) for index, word in enumerate(_words(header))]:
         case ["XSECTION", float(sqrts), 2212, 2212, 2, float(pid1), float(pid2)] if isclose(sqrts, energy, abs_tol=0.5):
-            return _either_sign((int(pid1), int(pid2)))
+            return _key((int(pid1), int(pid2)))
     return None
 
 
@@ -160,21 +196,30 @@ def _without_our_rows(section: list[str]) -> list[str]:
 
 def _header(result: Result, index: int, pair: Process, energy: float, stamp: str) -> str:
     process = result.processes[index]
-    notes = [process_name(process) + ("" if sum(process) in (0, 2 * GLUINO) else " and its conjugate")]
+    summed = record(process).includes_conjugate and sorted(map(antiparticle, process)) != sorted(process)
+    notes = [process_name(process) + " and its conjugate" * summed]
     if result.status_codes[0, index] == Status.NEAR_THRESHOLD:
         notes.append("near_threshold")
     if stamp:
         notes.append(f"spectrum {stamp}")
-    return f"XSECTION  {energy:.5E}  {_PROTON} {_PROTON}  2  {min(pair)} {max(pair)}  # {'; '.join(notes)}"
+    return f"XSECTION  {energy:.5E}  {PROTON} {PROTON}  2  {min(pair)} {max(pair)}  # {'; '.join(notes)}"
+
+
+def _central(result: Result, index: int) -> float:
+    return float((result.nlo_fb if result.orders[index] == "nlo" else result.sigma_fb)[0, index])
 
 
 def _rows(result: Result, index: int, provenance: Provenance) -> Iterator[str]:
-    """The central row, then the variations. PDF ids are offsets from the central one, as in xsec 1.0."""
+    """The central row, then the variations. Where the format cannot say what a row is, its comment does."""
+    process, order = result.processes[index], result.orders[index]
     half, double = result.scale_shifts[0, index]
     pdf_down, pdf_up = result.pdf[0, index]
     lower, higher = result.alphas_shifts[0, index]
+    family = record(process)
+    from_mean = result.squarks == "mean" and family.group == "strong" and family.depends_on_scheme(process)
+    scale = "; scale from the mean of the eight light squark masses, not the produced ones" * from_mean
     for kappa, offset, shift, label in (
-        (1.0, 0, 0.0, f"NLO, {provenance.pdf}, pb"),
+        (1.0, 0, 0.0, f"{ORDER_NAMES[order]}, {provenance.pdf}, pb"),
         (0.5, 0, half, "half scale"),
         (2.0, 0, double, "double scale"),
         (1.0, 1, pdf_down, "lower edge of the 68% PDF band"),
@@ -184,18 +229,21 @@ def _rows(result: Result, index: int, provenance: Provenance) -> Iterator[str]:
     ):
         if np.isnan(shift):  # models may be trained without variants
             continue
-        value = result.nlo_fb[0, index] * max(1 + shift, 0) / 1000
-        pdf_id = provenance.pdf_id + offset
-        yield f"  0  1  0  {kappa}  {kappa}  {pdf_id}  {value:.7E}  {CODE}  {__version__}  # {label}"
+        value = _central(result, index) * max(1 + shift, 0) / 1000
+        pdf_id = provenance.pdf_id + offset  # as in xsec 1.0
+        note = f"; {pdf_id} is only a label, and the PDF set is {provenance.pdf}" if offset else ""
+        fields = f"0  {QCD_ORDERS[order]}  0  {kappa}  {kappa}  {pdf_id}  {value:.7E}  {CODE}  {__version__}"
+        yield f"  {fields}  # {label}{note}{scale}"
 
 
-def _doubts(result: Result, stale: int, rivals: int) -> Iterator[str]:
-    if lacking := int(np.isnan(result.nlo_fb).sum()):
-        yield f"no XSECTION block for {lacking} of {len(result.processes)} processes, which have no value"
+def _doubts(asked: int, written: int, stale: int, rivals: int) -> Iterator[str]:
+    if written < asked:
+        yield f"no XSECTION block for {asked - written} of {asked} processes, which have no value"
     if stale:
         yield f"removed {stale} of our earlier XSECTION blocks, which were for other masses or mixings"
     if rivals:
         yield (
-            f"kept {rivals} XSECTION blocks of another program for the same processes and energy. SModelS may take "
-            "those in place of ours, or add their conjugates to ours; remove them to use ours alone"
+            f"kept {rivals} XSECTION blocks of another program for the same processes and energy. SModelS takes the "
+            "highest order and then the largest value, and adds their conjugates to our strong results; "
+            "remove them to use ours alone"
         )

@@ -60,7 +60,7 @@ def arrays(values):
 
 def invariants(spectrum):
     """Each state's share of the mass matrices, as the predictor's table has them, and the sleptons."""
-    values = dict(zip(PARAMETERS, as_table(spectrum.parameters)[0], strict=True))
+    values = dict(zip(PARAMETERS, as_table(spectrum)[0], strict=True))
     masses, n, charginos, u, v = arrays(values)
     y, x = np.einsum("i,ia,ib->iab", masses, n, n), np.einsum("i,ia,ib->iab", charginos, u, v)
     blocks = (y[:, :2, :2], y[:, 2:, 2:], y[:, :2, 2:] * x[0, 0, 1] / 100, x[:, 0, 0], x[:, 1, 1])

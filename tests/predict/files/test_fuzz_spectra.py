@@ -58,5 +58,5 @@ def test_damage_gives_a_reason_and_no_traceback():
         read += 1
         assert {name for name, value in spectrum.parameters.items() if math.isnan(value)} == set(spectrum.reasons), seed
         assert all(text.isprintable() for text in (*spectrum.warnings, *spectrum.doubts(8000, [(1000022, 1000011)])))
-        assert as_table(spectrum.parameters).shape[0] == 1
+        assert as_table(spectrum).shape[0] == 1
     assert 0.3 < read / CASES < 0.95

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pyslha
 import pytest
+from predict.files.electroweak import slha2_sleptons, tree_level
 from predict.files.spectra import SLHA1, lhe, save, slha2
 
 from xsec_predict.files.xsection import write_slha
@@ -16,6 +17,8 @@ from xsec_predict.support.errors import FileError, InputError, XsecWarning
 
 PROVENANCE = Provenance(13000.0, "tables", "SomeSet", 90400, "symmhessian", 68.0, 30, "members", "0")
 GG, SG, STOPS = (1000021, 1000021), (1000002, 1000021), (-1000006, 1000006)
+N2C1, N2C1_MINUS, STAU_PAIR = (1000023, 1000024), (-1000024, 1000023), (-1000015, 1000015)
+INOS = tree_level()
 
 
 def result(values):
@@ -131,5 +134,91 @@ def test_refusals(tmp_path):
         write_slha(save(tmp_path, lhe()), one, PROVENANCE)
     with pytest.raises(InputError, match="one point, not of 2"):
         write_slha(tmp_path / "new", replace(one, nlo_fb=np.ones((2, 1))), PROVENANCE)
+    with pytest.raises(InputError, match="standard input"):
+        write_slha("-", one, PROVENANCE)
     with pytest.raises(FileError, match="not a regular file"):
         write_slha(tmp_path, one, PROVENANCE)
+
+
+def test_comments_say_what_the_fields_cannot(tmp_path):
+    path = tmp_path / "new.slha"
+    write_slha(path, result({GG: 1, SG: 2, STOPS: 3}), PROVENANCE, variations=True)
+    gluinos, mixed, stops = (section.splitlines()[1:] for section in path.read_text().split("XSECTION")[1:])
+    assert all("scale from the mean of the eight" in row for row in mixed)
+    assert gluinos[0].endswith("# NLO, SomeSet, pb")
+    assert stops[0].endswith("# NLO, SomeSet, pb")
+    assert ["only a label, and the PDF set is SomeSet" in row for row in gluinos] == [False] * 3 + [True] * 4
+    write_slha(path, replace(result({SG: 2}), squarks="produced"), PROVENANCE)
+    assert "mean" not in path.read_text()
+
+
+def test_stamp_is_that_of_release_2(tmp_path):
+    """The digests were written by 2.0.0, and the electroweak inputs do not enter them."""
+    for text, stamp in ((SLHA1, "cdce8c03"), (INOS.text(), "cdce8c03"), (slha2(), "03d0297f")):
+        path = save(tmp_path, text)
+        write_slha(path, result({GG: 1}), PROVENANCE)
+        assert f"; spectrum {stamp}\n" in path.read_text()
+
+
+def mixed_orders(order):
+    """A gluino pair at this order with its own PDF set, beside NLO results for two charge states."""
+    nlo = result({GG: 100, N2C1: 30, N2C1_MINUS: 10})
+    own = replace(PROVENANCE, pdf="OtherSet", pdf_id=14000)
+    return replace(
+        nlo,
+        sigma_fb=np.array([[130.0, 30, 10]]),
+        orders=(order, "nlo", "nlo"),
+        squarks="produced",
+        provenances=(own, PROVENANCE, PROVENANCE),
+    )
+
+
+@pytest.mark.parametrize(("order", "code"), [("nll", 2), ("nnll", 3)])
+def test_each_result_has_its_own_order_and_set(tmp_path, order, code):
+    path = save(tmp_path, INOS.text())
+    write_slha(path, mixed_orders(order), PROVENANCE)
+    assert rows(path) == {
+        GG: [(13000, 1, 14000, 130)],
+        N2C1: [(13000, 1, 90400, 30)],
+        N2C1_MINUS: [(13000, 1, 90400, 10)],
+    }
+    assert [one.xsecs[0].qcd_order for one in pyslha.read(str(path)).xsections.values()] == [code, 1, 1]
+    assert "conjugate" not in path.read_text()
+    write_slha(path, result({GG: 100}), PROVENANCE)
+    assert rows(path)[GG] == [(13000, 1, 90400, 100)]
+
+
+def test_one_charge_state_leaves_the_other(tmp_path):
+    path = save(tmp_path, INOS.text() + "XSECTION 13000 2212 2212 2 -1000012 1000011\n 0 0 0 1 1 0 0.005 other 1\n")
+    write_slha(path, result({N2C1: 30, N2C1_MINUS: 10}), PROVENANCE)
+    write_slha(path, result({N2C1: 31, (-1000011, 1000012): 7}), PROVENANCE)
+    found = {pair: value for pair, ((*_, value),) in rows(path).items()}
+    assert found == {N2C1: 31, N2C1_MINUS: 10, (-1000011, 1000012): 7, (-1000012, 1000011): 5}
+
+
+@pytest.mark.parametrize(
+    ("changed", "left"),
+    [
+        (INOS.text({1000023: 377.0}), {GG, STAU_PAIR}),
+        (replace(INOS, v=INOS.v * [[-1], [1]]).text(), {GG, STAU_PAIR}),
+        (INOS.text({1000015: 260.0}), {GG, N2C1}),
+        (INOS.text({1000006: 800.0}), {N2C1, STAU_PAIR}),
+        (INOS.text({1000002: 800.0}), set()),
+    ],
+    ids=["neutralino", "mixing", "stau", "stop", "light squark"],
+)
+def test_blocks_go_stale_with_their_own_inputs(tmp_path, changed, left):
+    path = save(tmp_path, INOS.text())
+    write_slha(path, result({GG: 1, N2C1: 2, STAU_PAIR: 3}), PROVENANCE)
+    path.write_text(path.read_text().replace(INOS.text(), changed))
+    with pytest.warns(XsecWarning, match=f"removed {3 - len(left)} of our earlier"):
+        write_slha(path, result({SG: 1}), PROVENANCE)
+    assert set(rows(path)) == {SG, *left}
+
+
+def test_sleptons_get_the_codes_of_the_file(tmp_path):
+    masses, mixing = slha2_sleptons()
+    path = save(tmp_path, INOS.text(sleptons=masses, STAUMIX=mixing))
+    for _ in range(2):
+        write_slha(path, result({STAU_PAIR: 3, (-1000015, 1000016): 4}), PROVENANCE)
+    assert {pair: len(found) for pair, found in rows(path).items()} == {(-1000011, 1000011): 1, (-1000011, 1000012): 1}
