@@ -114,7 +114,9 @@ class WorkFolder:
                 if (path := self.output.parent / name).exists() and not self._is_intact((name, digest)):
                     raise FileError(f"{path} was changed after it was written: give --overwrite to write it again")
         elif self.output.is_file() or (self.output.is_dir() and any(self.output.iterdir())):
-            why = "was made with other settings or inputs" if made_from else "exists"
+            why = (
+                "was made with other settings or inputs, or by code that gave other results" if made_from else "exists"
+            )
             raise FileError(f"{self.output} {why}: give --overwrite to replace it, or choose another output")
 
     def publish(self, manifest: Manifest, write: Callable[[Path], None], *, overwrite: bool) -> None:

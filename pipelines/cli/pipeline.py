@@ -12,7 +12,8 @@ import click
 from xsec_jobs.execution import Execution
 from xsec_jobs.extras import require
 from xsec_predict.cli.guard import Group, report
-from xsec_predict.physics.processes import FAMILIES, select
+from xsec_predict.families import FAMILIES
+from xsec_predict.physics.processes import select
 from xsec_predict.support.errors import InputError, XsecError
 from xsec_predict.version import __version__
 

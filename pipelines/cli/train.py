@@ -65,5 +65,5 @@ def validate(models: Path, data: Path, order: str | None, output: Path) -> None:
     require("train")
     from xsec_train.validation import report
 
-    click.echo(report.overview(report.validate(models, data, output, *([order] if order else []))))
+    click.echo(report.overview(report.validate(models, data, output, order)))
     click.echo(f"wrote {output / report.PAGE} and {output / report.SUMMARY}", err=True)

@@ -1,7 +1,9 @@
 """The `compute` stage: cross-sections for a set of points, in chunks."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -27,6 +29,7 @@ from ..calculators.protocol import Calculator, options_fingerprint
 from ..config import ComputeSettings
 from ..families import prospino_runs
 from ..pdfs.cached import SHIPPED
+from ..pdfs.doubts import PdfSetWarning
 from ..pdfs.sets import find_set
 from ..pdfs.variants import variant_indices
 from ..sampling.points import parameters_for
@@ -42,6 +45,8 @@ _GAP_REASONS = {
 _MOST_EXPLAINED = 500
 _ATTACHMENTS = f"{SUPPLEMENT}attachments"
 _ATTACHMENT_STAGES = ("attachments", "luminosities")
+_FIRST_ATTACHMENTS = 2
+"""The revision that brought them. An earlier data set from Prospino has none, and is complete without."""
 
 
 def calculator_for(settings: ComputeSettings) -> Calculator:
@@ -96,7 +101,7 @@ def plan(
         settings["parameters"] = names_of(points.table)
     if sigma_column and "order" not in settings:
         settings["sigma_column"] = True
-    if REVISIONS["attachments"] > 1:
+    if not direct or REVISIONS["attachments"] > _FIRST_ATTACHMENTS:
         settings["attachments_revision"] = REVISIONS["attachments"]
     return Plan("compute", settings, _Tasks(calculator, points, arrays["table"], settings))
 
@@ -224,24 +229,28 @@ def _compute(
     precision: str,
     table: Floats,
 ) -> Arrays:
-    _check_fingerprint(calculator, processes, digest)
-    found = calculator.compute(table, processes, variants)
+    with _on_worker(calculator, processes, digest):
+        found = calculator.compute(table, processes, variants)
     extras = {EXTRAS + name: array for name, array in found.extras.items()}
     return {name: getattr(found, name).astype(precision) for name in quantities} | extras
 
 
 def _attach(calculator: Calculator, digest: str, processes: Sequence[Process]) -> Arrays:
-    _check_fingerprint(calculator, processes, digest)
-    return attachments(calculator, processes)
+    with _on_worker(calculator, processes, digest):
+        return attachments(calculator, processes)
 
 
 def _fingerprint(calculator: Calculator, processes: Sequence[Process]) -> str:
     return digest_of(dict(calculator.fingerprint_for(processes)))
 
 
-def _check_fingerprint(calculator: Calculator, processes: Sequence[Process], digest: str) -> None:
-    if _fingerprint(calculator, processes) != digest:
-        raise CalculationError("the executable, tables or PDF set here differ from those that the run began with")
+@contextmanager
+def _on_worker(calculator: Calculator, processes: Sequence[Process], digest: str) -> Iterator[None]:
+    """Check that this machine has the planner's data, and do not repeat its warnings."""
+    with warnings.catch_warnings(action="ignore", category=PdfSetWarning):
+        if _fingerprint(calculator, processes) != digest:
+            raise CalculationError("the executable, tables or PDF set here differ from those that the run began with")
+        yield
 
 
 def _located(pdf: str, *, shipped: bool) -> str:

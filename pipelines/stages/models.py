@@ -10,8 +10,8 @@ from typing import Any
 from xsec_jobs.plan import Assembler
 from xsec_jobs.runner import Execution, run_plan
 from xsec_jobs.workfolder import WorkFolder
+from xsec_predict.models.library import read_model
 from xsec_predict.models.model import Model
-from xsec_predict.models.model_file import read_model
 from xsec_predict.physics.processes import Selection
 from xsec_predict.support.arrays import Arrays
 from xsec_predict.support.errors import FileError, XsecWarning
@@ -60,7 +60,7 @@ def _carry_over(folder: Path, staged: Path) -> None:
 def _conflict(old: Model, new: Model) -> str | None:
     """Why two models cannot be in one folder. Each order has a PDF set of its own."""
     first, second = asdict(old.provenance), asdict(new.provenance)
-    same_order = getattr(old, "order", "nlo") == getattr(new, "order", "nlo")
+    same_order = old.order == new.order
     for key in first if same_order else ["energy"]:
         if key not in _FREE_TO_DIFFER and first[key] != second[key]:
             return f"its {key} is {first[key]}, and that of the new models is {second[key]}"

@@ -56,7 +56,9 @@ TABLE = as_table(
 
 def moments(array):
     """The size, and a weighted sum in which no term cancels another, so that rounding hardly moves it."""
-    values = np.nan_to_num(np.asarray(array, np.float64)).ravel()
+    array = np.asarray(array)
+    values = np.frombuffer(array.tobytes(), np.uint8) if array.dtype.kind == "S" else array
+    values = np.nan_to_num(values.astype(np.float64)).ravel()
     return [len(values), (1.5 + np.sin(np.arange(len(values)))) @ (np.abs(values) + values / 2)]
 
 
