@@ -13,6 +13,8 @@ from xsec_predict.physics.provenance import Provenance
 from xsec_predict.predictor import Predictor
 from xsec_predict.result import Result
 
+from ._pairs import Answers, Options
+
 REMEMBERED = 1000
 """How many evaluations `write_slha` can match to their energy and to the direction of their variations."""
 
@@ -38,8 +40,13 @@ class State:
     evaluations: deque[tuple[Result, Provenance]] = field(default_factory=lambda: deque(maxlen=REMEMBERED))
     cited_processes: set[Process] = field(default_factory=set)
     cited_pdfs: set[str] = field(default_factory=set)
+    cited_order: str = "nlo"
     cited_slha: bool = False
     banner_shown: bool = False
+    options: Options = field(default_factory=Options)
+    """Those of the GAMBIT adapter."""
+    answers: Answers | None = None
+    """The adapter's last point, with its models. None after a change of folder, energy or options."""
 
     def update(self, changes: Mapping[str, float | None]) -> None:
         """Set parameters, and unset those that are None."""
@@ -51,7 +58,7 @@ class State:
 
     def references(self) -> str:
         """BibTeX for all that was used so far."""
-        return bibtex(self.cited_processes, self.cited_pdfs, slha=self.cited_slha)
+        return bibtex(self.cited_processes, self.cited_pdfs, slha=self.cited_slha, order=self.cited_order)
 
 
 STATE = State()

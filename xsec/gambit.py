@@ -1,33 +1,59 @@
-"""The three functions that GAMBIT's xsecBE backend calls. They use, and change, the state of the `xsec` package."""
+"""The three functions that GAMBIT's xsecBE backend calls. They share their parameters with the `xsec` package.
 
-from collections.abc import Sequence
+For each point ColliderBit sets the energy, imports the spectrum, and then asks for every signed pair of its active
+processes. It adds up a pair and its conjugate, and skips without a word any value that is not above zero.
+"""
 
-import numpy as np
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
 
-from xsec_predict.classic.conventions import ROWS
-from xsec_predict.physics.processes import canonical
-from xsec_predict.support.errors import UnknownProcessError
+from xsec_predict.physics.options import ORDERS
+from xsec_predict.physics.processes import Process
+from xsec_predict.predictor import Predictor
 
-from .evaluation import eval_xsection
-from .gploader import load_processes, unload_processes
-from .parameters import import_slha_string, set_parameters
+from . import parameters
+from ._pairs import Answers, Options
+from ._state import STATE
+from .gploader import models_for
+from .parameters import import_slha_string
 
 __all__ = ["get_xsection", "import_slha_string", "set_parameters"]
+
+_OPTIONS = {field.name for field in fields(Options)}
+
+
+def set_parameters(params_in: Mapping[str, Any]) -> None:
+    """Set `energy` and parameters, and the options `order`, `squarks`, `electroweak` and `strict`. All are kept."""
+    options = replace(STATE.options, **{name: value for name, value in params_in.items() if name in _OPTIONS})
+    parameters.set_parameters({name: value for name, value in params_in.items() if name not in _OPTIONS})
+    if options != STATE.options:
+        STATE.options, STATE.answers = options, None
 
 
 def get_xsection(pid_pair: Sequence[int]) -> dict[str, float]:
     """`central` in fb, the eight relative errors, and `tot_err_down` and `tot_err_up` as positive numbers in fb.
 
-    A pair that is not among the 85 results gives zeros. A point out of range gives NaN and a warning.
+    Where a result includes a different conjugate pair, each of the two gets half. A pair with no model gives zeros,
+    as does, with a warning, one that is too heavy or absent. Any other pair with no value is a ValueError.
     """
-    try:
-        process = canonical(*pid_pair)
-    except UnknownProcessError:
-        column = np.zeros(len(ROWS))
-    else:
-        unload_processes()
-        load_processes([process])
-        column = eval_xsection(verbose=1, check_consistency=False)[:, 0]
-    totals = column[0] * np.linalg.norm(column[1:].reshape(4, 2), axis=0)
-    names = ("central", *ROWS[1:], "tot_err_down", "tot_err_up")
-    return dict(zip(names, [*column.tolist(), *totals.tolist()], strict=True))
+    answers = STATE.answers
+    if answers is None or answers.values is not STATE.values:
+        answers = STATE.answers = _next_point()
+    return answers.of(tuple(pid_pair))
+
+
+def _next_point() -> Answers:
+    last, options = STATE.answers, STATE.options
+    predictor = last.predictor if last else models_for(options.order, options.squarks)
+    return Answers(predictor, options, STATE.values, STATE.electroweak, partial(_note, predictor))
+
+
+def _note(predictor: Predictor, processes: Sequence[Process]) -> None:
+    """Issue the spectrum's warnings about these processes, and remember what `finalise` is to cite."""
+    if STATE.spectrum is not None:
+        STATE.spectrum.warn_for(STATE.energy, processes)
+    STATE.cited_processes.update(processes)
+    STATE.cited_pdfs.add(predictor.provenance_of(processes[0]).pdf)
+    STATE.cited_order = max(STATE.cited_order, predictor.order, key=ORDERS.index)

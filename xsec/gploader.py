@@ -9,6 +9,7 @@ from pathlib import Path
 from xsec_predict.classic import conventions as classic
 from xsec_predict.files.text import PathLike
 from xsec_predict.models.library import shipped_energies
+from xsec_predict.physics.options import scheme_for
 from xsec_predict.physics.particles import GLUINO, LIGHT_SQUARKS, THIRD_SQUARKS
 from xsec_predict.physics.processes import Process
 from xsec_predict.predictor import Predictor
@@ -46,6 +47,7 @@ def init(
             STATE.scratch = cache
         print(f"Cache folder: {cache}")
     STATE.initialised, STATE.folder, STATE.predictor = True, folder, predictor
+    STATE.answers = None
     DATA_DIR = str(classic.expand(data_dir))
 
 
@@ -63,7 +65,7 @@ def set_energy(energy: float) -> None:
         if STATE.processes or energy not in shipped_energies():
             raise InputError(str(error)) from None
         predictor = None  # `init` may yet name another folder; if not, loading says what is missing
-    STATE.energy, STATE.predictor = energy, predictor
+    STATE.energy, STATE.predictor, STATE.answers = energy, predictor, None
 
 
 def get_energy() -> int | None:
@@ -113,15 +115,29 @@ def finalise() -> None:
     print(classic.save_references(STATE.references()))
 
 
+def models_for(order: str, squarks: str | None) -> Predictor:
+    """The models of the present folder and energy, for an order and a scheme."""
+    loaded = STATE.predictor
+    if loaded and (loaded.order, loaded.squarks) == (order, scheme_for(order, squarks)):
+        return loaded
+    return _models(_folder(), STATE.energy, [], order, squarks)
+
+
 def _folder() -> Path | None:
     return STATE.folder if STATE.initialised else classic.find_folder(classic.DEFAULT_FOLDER)
 
 
-def _models(folder: Path | None, energy: int | None, processes: Sequence[Process]) -> Predictor:
+def _models(
+    folder: Path | None,
+    energy: int | None,
+    processes: Sequence[Process],
+    order: str | None = None,
+    squarks: str | None = None,
+) -> Predictor:
     if energy is None:
         raise InputError("the energy is not set: call xsec.set_energy(13000) first")
     try:
-        predictor = classic.load_models(folder, energy)
+        predictor = classic.load_models(folder, energy, order, squarks)
     except InputError as error:
         raise FileError(str(error)) from None
     classic.require_models(predictor, processes)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..files.spectrum import Spectrum
 from ..files.text import PathLike
-from ..physics.parameters import GLUINO_MASS, LIGHT_MASSES, MIXINGS, STRONG_PARAMETERS, mass_name, mixing_name
+from ..physics.parameters import GLUINO_MASS, LIGHT_MASSES, MIXINGS, STRONG_PARAMETERS, as_table, mass_name, mixing_name
 from ..physics.particles import flavour, partner, state
 from ..physics.processes import PROCESSES, Process, canonical, family, inputs, process_name
 from ..physics.ranges import Status
@@ -93,21 +93,21 @@ def find_folder(data_dir: PathLike) -> Path | None:
     return folder
 
 
-def load_models(folder: Path | None, energy: int) -> Predictor:
+def load_models(folder: Path | None, energy: int, order: str | None = None, squarks: str | None = None) -> Predictor:
     """The models in a folder, or in its subfolder for this energy, as `xsec-download-gprocs` lays them out."""
     if folder is not None and (folder / str(energy)).is_dir():
         folder /= str(energy)
-    return Predictor.load(energy, folder)
+    return Predictor.load(energy, folder, order=order, squarks=squarks)
 
 
 def require_models(predictor: Predictor, processes: Sequence[Process]) -> None:
     """Raise FileError unless each process has a model."""
     for process in processes:
-        if process not in predictor.processes:
-            raise FileError(
-                f"{predictor.directory} has no model for {process}; "
-                f"`xsec-download-gprocs -t {family(process)}` installs the shipped one"
-            )
+        try:
+            predictor.resolve([process])
+        except UnknownProcessError as error:
+            hint = f"; or `xsec-download-gprocs -t {family(process)}` installs the shipped one"
+            raise FileError(f"{error}{hint}") from None
 
 
 def spectrum_values(spectrum: Spectrum) -> dict[str, float]:
@@ -115,11 +115,27 @@ def spectrum_values(spectrum: Spectrum) -> dict[str, float]:
     return {**spectrum, "mean": sum(spectrum[name] / len(LIGHT_MASSES) for name in LIGHT_MASSES)}
 
 
+def strong_point(values: Mapping[str, float]) -> dict[str, float]:
+    """The values that strong results depend on."""
+    return {name: values[name] for name in STRONG_PARAMETERS if name in values}
+
+
+def table_of(point: Mapping[str, float], *, check: bool) -> Floats:
+    """A point as a table. A `mean` that contradicts the masses is an InputError, or without `check` is replaced."""
+    try:
+        return as_table(point)
+    except InputError as error:
+        if check:
+            raise InputError(f"{error}; xsec.parameters.calc_mean_squark_mass() updates it") from None
+        warnings.warn(f"{error}; their average is used", XsecWarning, stacklevel=4)
+        return as_table({name: value for name, value in point.items() if name != "mean"})
+
+
 def evaluate(
     predictor: Predictor, values: Mapping[str, float], processes: Sequence[Process], *, check: bool = True
 ) -> Result:
     """Predict one point. A result with no value is an InputError, or without `check` a NaN with a warning."""
-    point = {name: values[name] for name in STRONG_PARAMETERS if name in values}
+    point = strong_point(values)
     needed = dict.fromkeys(name for process in processes for name in features(process))
     if unset := [name for name in needed if name not in point and name not in MIXINGS]:
         hint = "; xsec.parameters.calc_mean_squark_mass() computes mean" if unset == ["mean"] else ""
@@ -129,19 +145,11 @@ def evaluate(
             point[name] = 1.0
             warnings.warn(f"{name} is not set, so no mixing is assumed", XsecWarning, stacklevel=3)
     point = {name: value for name, value in point.items() if name in needed or value != 0}  # zero meant unset
-    try:
-        result = predictor.predict(point, processes)
-    except InputError as error:  # mean contradicts the masses
-        if check:
-            raise InputError(f"{error}; xsec.parameters.calc_mean_squark_mass() updates it") from None
-        warnings.warn(f"{error}; their average is used", XsecWarning, stacklevel=3)
-        del point["mean"]
-        result = predictor.predict(point, processes)
+    row = table_of(point, check=check)[0]
+    result = predictor.predict(dict(zip(STRONG_PARAMETERS, row.tolist(), strict=True)), processes)
     for index in np.flatnonzero(result.status_codes[0]):
         process, status = result.processes[index], Status(result.status_codes[0, index])
-        message = (
-            f"{process_name(process)} {process} is {status.name.lower()}: {predictor.domain.explain(point, process)}"
-        )
+        message = f"{process_name(process)} {process} is {status.name.lower()}: {predictor.explain(row, process)}"
         if check and isnan(result.nlo_fb[0, index]):
             raise InputError(message)
         warnings.warn(message, XsecWarning, stacklevel=3)
@@ -151,7 +159,7 @@ def evaluate(
 def nine_rows(result: Result) -> Floats:
     """The array of xsec 1.0 for one point, with shape (9, processes), in the order of `ROWS`."""
     errors = (result.regression, result.scale, result.pdf, result.alphas)
-    return np.concatenate([result.nlo_fb, *(error[0].T for error in errors)])
+    return np.concatenate([result.sigma_fb, *(error[0].T for error in errors)])
 
 
 def short_report(processes: Sequence[Process], rows: Floats) -> str:
