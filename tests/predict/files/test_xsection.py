@@ -166,8 +166,8 @@ def mixed_orders(order):
     own = replace(PROVENANCE, pdf="OtherSet", pdf_id=14000)
     return replace(
         nlo,
-        sigma_fb=np.array([[130.0, 30, 10]]),
-        orders=(order, "nlo", "nlo"),
+        resummed_fb=np.array([[130.0, 30, 10]]),
+        resummed_orders=(order, "nlo", "nlo"),
         squarks="produced",
         provenances=(own, PROVENANCE, PROVENANCE),
     )
