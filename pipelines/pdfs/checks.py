@@ -8,7 +8,12 @@ from .doubts import warn_once
 from .grids import INTERPOLATORS
 from .sets import PdfSet
 
-_PROTON = 2212
+_ALLOWED: dict[str, tuple[object, ...]] = {
+    "Particle": (2212,),
+    "Format": ("lhagrid1",),
+    "Interpolator": INTERPOLATORS,
+    "ForcePositive": (0, 1, 2),
+}
 _HIGHEST_SCALE = 9100.0
 """In GeV: twice the largest central scale of a strong process, and a margin."""
 
@@ -29,8 +34,7 @@ def check_set(pdf_set: PdfSet, members: Iterable[int]) -> None:
 
 def _check_settings(pdf_set: PdfSet, member: int) -> None:
     settings = pdf_set.settings(member)
-    allowed = {"Particle": [_PROTON], "Format": ["lhagrid1"], "Interpolator": INTERPOLATORS, "ForcePositive": [0, 1, 2]}
-    for key, values in allowed.items():
+    for key, values in _ALLOWED.items():
         if key in settings and settings[key] not in values:
             raise InputError(
                 f"{pdf_set.source(member, key)} has {key}: {settings[key]}, but only "

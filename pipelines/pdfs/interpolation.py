@@ -6,15 +6,14 @@ See Buckley et al., arXiv:1412.7420. A knot that is repeated marks a flavour thr
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xsec_predict.support.arrays import Floats
 
 _ROUNDING = 1e-4
 
 
-def interpolate(knots: Floats, values: Floats, at: ArrayLike, *, cubic: bool = True) -> Floats:
-    """`values`, whose last axis follows the rising `knots`, at points among them: shape (*leading, *at.shape)."""
+def interpolate(knots: Floats, values: Floats, at: Floats | float, *, cubic: bool = True) -> Floats:
+    """`values`, whose last axis follows the rising `knots`, at points among them: shape (*leading, *points)."""
     widths = np.diff(knots)
     secants = np.diff(values) / widths
     cell = np.clip(np.searchsorted(knots, at, side="right") - 1, 0, len(widths) - 1)
