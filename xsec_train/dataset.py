@@ -46,8 +46,9 @@ class Gap(IntEnum):
     UNDEFINED = 1
     """It is closed, an input is missing, or the calculator does not reach it."""
     NOT_POSITIVE = 2
-    """Its central value is not positive, which a PDF that is negative at large x can cause."""
+    """Its central value is negative, which a PDF that is negative at large x can cause."""
     TOO_SMALL = 3
+    """It is tiny, or zero because a coupling vanishes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -272,7 +273,7 @@ def _write_block(file: h5py.File, rows: slice, block: Mapping[str, NDArray[Any]]
 
 
 def _gaps(central: NDArray[Any]) -> NDArray[np.uint8]:
-    reasons = [~np.isfinite(central), central <= 0, central < _SMALLEST_FB]
+    reasons = [~np.isfinite(central), central < 0, central < _SMALLEST_FB]
     return np.select(reasons, [Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL], Gap.NONE).astype(np.uint8)
 
 

@@ -24,6 +24,7 @@ from xsec_predict.support.storage import array_digest
 from xsec_train.dataset import EXTRAS, DataSet, Gap, Points, quantities_at, write_dataset
 
 from ..calculators.prospino.calculator import ProspinoCalculator
+from ..calculators.prospino.context import check_order
 from ..calculators.prospino.executable import find_executable
 from ..calculators.protocol import Calculator, options_fingerprint
 from ..config import ComputeSettings
@@ -40,7 +41,7 @@ TABLES_BLOCK = 250
 _LOWEST_ENERGY = 1000.0
 _GAP_REASONS = {
     Gap.NOT_POSITIVE: "the central value is not positive, as the PDF is negative at large x",
-    Gap.TOO_SMALL: "the central value is below 1e-32 fb",
+    Gap.TOO_SMALL: "the central value is zero or below 1e-32 fb",
 }
 _MOST_EXPLAINED = 500
 _ATTACHMENTS = f"{SUPPLEMENT}attachments"
@@ -56,9 +57,11 @@ def calculator_for(settings: ComputeSettings) -> Calculator:
     """
     if not _LOWEST_ENERGY <= settings.energy < np.inf:
         raise InputError(f"the energy is in GeV, and must be at least {_LOWEST_ENERGY:g}: got {settings.energy:g}")
+    order, squarks = settings.options
+    if settings.calculator == "prospino":
+        check_order(order)
     shipped = settings.calculator == "tables" and not settings.alphas_sets
     pdf, *companions = (_located(name, shipped=shipped) for name in (settings.pdf, *settings.alphas_sets))
-    order, squarks = settings.options
     if settings.calculator == "prospino":
         executable = find_executable(settings.prospino)
         return ProspinoCalculator(executable, settings.energy, pdf, tuple(companions), settings.timeout, order, squarks)
@@ -188,24 +191,19 @@ def assemble(settings: Mapping[str, Any], results: Mapping[str, Arrays], output:
 
 def explain_gaps(data: DataSet, calculator: Calculator | None = None) -> Iterator[tuple[Gap, str]]:
     """How many results are empty, and why, with examples. Only the calculator can tell all reasons."""
-    for gap in (Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL):
-        found = np.flatnonzero(data.gaps == gap)
-        examples: dict[str, str] = {}
-        for index in found[:: max(1, len(found) // _MOST_EXPLAINED)].tolist():
-            row, column = divmod(index, len(data.processes))
-            process = data.processes[column]
-            reason = _GAP_REASONS.get(gap) or (calculator and calculator.explain(data.table[row], process))
-            examples.setdefault(reason or "closed or undefined", f"{process_name(process)} at {data.names[row]}")
-        if examples:
-            reasons = "".join(f"\n  {reason} (as for {example})" for reason, example in examples.items())
-            yield gap, f"{len(found)} of {data.gaps.size} results have no value:{reasons}"
-    if len(found := np.flatnonzero((data.sigma_gaps > 0) & (data.gaps == 0))):
-        row, column = divmod(int(found[0]), len(data.processes))
-        yield (
-            Gap.NOT_POSITIVE,
-            f"{len(found)} of {data.gaps.size} results have an NLO value, but none that is positive at "
-            f"{ORDER_NAMES[data.order]} (as for {process_name(data.processes[column])} at {data.names[row]})",
-        )
+    resummed = np.where(data.gaps == Gap.NONE, data.sigma_gaps, Gap.NONE)
+    for gaps, lack in ((data.gaps, "no value"), (resummed, f"an NLO value, but none at {ORDER_NAMES[data.order]}")):
+        for gap in (Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL):
+            found = np.flatnonzero(gaps == gap)
+            examples: dict[str, str] = {}
+            for index in found[:: max(1, len(found) // _MOST_EXPLAINED)].tolist():
+                row, column = divmod(index, len(data.processes))
+                process = data.processes[column]
+                reason = _GAP_REASONS.get(gap) or (calculator and calculator.explain(data.table[row], process))
+                examples.setdefault(reason or "closed or undefined", f"{process_name(process)} at {data.names[row]}")
+            if examples:
+                reasons = "".join(f"\n  {reason} (as for {example})" for reason, example in examples.items())
+                yield gap, f"{len(found)} of {gaps.size} results have {lack}:{reasons}"
 
 
 def _parts(settings: Mapping[str, Any]) -> list[tuple[str, list[int], slice]]:

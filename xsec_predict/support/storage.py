@@ -25,7 +25,7 @@ from .atomic import NO_SPACE, atomic_path
 from .errors import FileError, FormatError, XsecError
 
 LATEST_VERSIONS = {"points": 2, "dataset": 2, "model": 2}
-"""The newest format of each kind of file, where that is not 1. Writers use the lowest that holds their content."""
+"""The newest format of each kind of file, where that is not 1. A writer names the version that it writes."""
 MOST_BYTES = 1 << 30
 """The limit on the arrays of a file that is read whole."""
 _MOST_PACKING = 1100

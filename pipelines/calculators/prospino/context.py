@@ -28,8 +28,7 @@ class ProspinoContext:
 
     def __post_init__(self) -> None:
         scheme_for(self.order, self.squarks)
-        if self.order != "nlo":
-            raise InputError(f"Prospino stops at NLO: {ORDER_NAMES[self.order]} needs the `tables` calculator")
+        check_order(self.order)
 
     @property
     def choice(self) -> PdfChoice:
@@ -45,6 +44,12 @@ class ProspinoContext:
     @property
     def variants(self) -> tuple[str, ...]:
         return variant_names(self.provenance.pdf_members)
+
+
+def check_order(order: str) -> None:
+    """Refuse an order that Prospino lacks."""
+    if order != "nlo":
+        raise InputError(f"Prospino stops at NLO: {ORDER_NAMES[order]} needs the `tables` calculator")
 
 
 @lru_cache(maxsize=4)

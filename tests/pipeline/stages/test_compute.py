@@ -103,7 +103,8 @@ def test_only_a_central_value_must_be_positive(tmp_path):
         assert np.isnan(stored[1:]).all()
     said = dict(compute.explain_gaps(DataSet(tmp_path / "d.h5")))
     assert list(said) == [Gap.UNDEFINED, Gap.NOT_POSITIVE, Gap.TOO_SMALL]
-    assert said[Gap.NOT_POSITIVE].startswith("2 of 5 results have no value:\n  the central value is not positive")
+    assert said[Gap.NOT_POSITIVE].startswith("1 of 5 results have no value:\n  the central value is not positive")
+    assert said[Gap.TOO_SMALL].startswith("2 of 5 results have no value:\n  the central value is zero or")
 
 
 def test_a_data_set_is_written_and_read_without_being_held(tmp_path, monkeypatch):
@@ -130,6 +131,7 @@ def test_a_data_set_is_written_and_read_without_being_held(tmp_path, monkeypatch
         ("a.slha --process qq -o d.h5", "unknown process"),
         ("a.slha --pdf NoSuchSet -o d.h5", "was not found"),
         ("a.slha --prospino x -o d.h5", "the calculator is tables"),
+        ("a.slha --calculator prospino --order nll -o d.h5", "Prospino stops at NLO"),
         ("a.slha --shard 1/2 -o d.csv", "must end in .h5"),
         ("none.csv -o d.h5", "none.csv"),
         ("d.csv -o d.csv --overwrite", "is an input"),

@@ -1,6 +1,7 @@
 """Orders, schemes, extras, attachments and appended parameters, on their way from a calculator to a data set."""
 
 import csv
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,6 +44,9 @@ class Mock:
     def fingerprint_for(self, processes):
         return {"mock": 1}
 
+    def explain(self, point, process):
+        return "it is spoilt"
+
     def compute(self, table, processes, variants):
         lo = table[:, :1, None] * np.ones((len(processes), len(variants)))
         sigma = 3 * lo
@@ -83,9 +87,11 @@ def test_a_resummed_data_set_keeps_all_that_it_was_given_through_shards(monkeypa
     assert (check("merged.h5"), described("merged.h5")["format_version"]) == ("dataset", 2)
 
 
-def test_a_bad_resummed_value_costs_that_value_alone():
-    with pytest.warns(XsecWarning, match=r"2 of 10 results have an NLO value, but none .* NLO\+NLL .* at b"):
-        compute_stage(Mock("nll", "produced", spoilt=True), POINTS, TWO, (), Path("d.csv"), ONE)
+def test_a_bad_resummed_value_costs_that_value_alone(capsys):
+    start = r"1 of 10 results have an NLO value, but none at NLO\+NLL:\s+"
+    with pytest.warns(XsecWarning, match=start + "the central value is not positive.* at b"):
+        compute_stage(Mock("nll", "produced", spoilt=True), POINTS, TWO, (), Path("d.csv"), Execution(workers=1))
+    assert re.search(start + "it is spoilt.* at c", capsys.readouterr().err)
     data = DataSet("d.csv")
     assert np.argwhere(np.isnan(whole(data, "sigma_fb"))).tolist() == [[1, 0, 0], [1, 0, 1], [2, 1, 0], [2, 1, 1]]
     assert (data.sigma_gaps[1, 0], data.sigma_gaps[2, 1]) == (Gap.NOT_POSITIVE, Gap.UNDEFINED)
