@@ -19,6 +19,7 @@ from predict.files.electroweak import (
 )
 from predict.files.spectra import VALUES, block, save
 
+from xsec_predict.families import FAMILIES
 from xsec_predict.files.spectrum import read_spectrum
 from xsec_predict.physics.parameters import MATRICES, PARAMETERS, as_table
 from xsec_predict.support.errors import XsecWarning
@@ -191,6 +192,22 @@ def test_equivalent_forms_have_the_same_invariants(tmp_path):
         plain, other = (read_spectrum(save(tmp_path, text)) for text in twins(seed))
         np.testing.assert_allclose(invariants(other), invariants(plain), atol=1e-4, err_msg=f"seed {seed}")
         assert not says(other, "CP phase|do not fit")
+
+
+def born_terms(spectrum):
+    """Of every electroweak pair and initial state, at one partonic energy."""
+    table = as_table(spectrum)
+    families = [family for family in FAMILIES.values() if family.group == "electroweak"]
+    lines = [production.at(table) for family in families for production in family.needed(family.processes)]
+    return np.concatenate([one.born(one.kinematics(np.full((1, 1, 1), 2500.0**2))).ravel() for one in lines])
+
+
+@pytest.mark.filterwarnings("ignore:.*the complex phase of the s")
+def test_equivalent_forms_give_one_cross_section(tmp_path):
+    for seed in range(100, 115):
+        plain, other = (born_terms(read_spectrum(save(tmp_path, text))) for text in twins(seed))
+        assert (plain > 0).sum() >= 49
+        np.testing.assert_allclose(other, plain, rtol=1e-5, atol=1e-9 * plain.max(), err_msg=f"seed {seed}")
 
 
 def test_true_phase_is_kept_with_a_warning(read):

@@ -99,3 +99,30 @@ def test_read(name):
 def test_refused(name):
     with pytest.raises(InputError, match=f"{name}.*{REFUSED[name]}"):
         read_spectrum(FOLDER / name)
+
+
+ELECTROWEAK = {  # a phrase of each warning that is held back; other files have none
+    "cms_gluino_minimal.txt": ("no NMIX", "no mass for N2", "no mass for eL"),
+    "cms_stop_simplified.spc": ("no NMIX", "no stau mixing"),
+    "flexiblesusy_slha2.in": ("slepton codes",),
+    "gambit_colliderbit.slha": ("do not fit",),
+    "isajet_higgsino_decoupled.slha": ("line 90", "line 91", "line 94"),
+    "madgraph_vanilla_param_card.dat": (*["UMIX is not unitary"] * 2, *["VMIX is not unitary"] * 2, "do not fit"),
+    "mastercode.in": ("do not fit",),
+    "nmssmtools_sample.dat": ("1000045, which is 99%",),
+    "prospino_user_1e9.les_houches": ("do not fit",),
+    "pythia_main25.lhe": ("do not fit",),
+    "smodels_simplyGluino.slha": ("do not fit",),
+    "softsusy_nmssm.slha": ("1000045, which is 3%",),
+    "softsusy_slha2_crlf.slha": ("slepton codes",),
+    "spheno_pmssm.slha": ("do not fit",),
+    "spheno_sarah_mssm.spc": ("slepton codes",),
+}
+
+
+@pytest.mark.filterwarnings("ignore::xsec_predict.support.errors.XsecWarning")
+@pytest.mark.parametrize("name", READ)
+def test_electroweak_warnings(name):
+    doubts = read_spectrum(FOLDER / name).doubts(processes=[(1000022, 1000022), (-1000011, 1000011)])
+    for phrase, doubt in zip(ELECTROWEAK.get(name, ()), doubts, strict=True):
+        assert phrase in doubt
