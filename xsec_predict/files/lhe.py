@@ -88,12 +88,12 @@ class Header:
             if not self.is_lhe:
                 yield number, "slha", line
                 continue
-            is_markup = line.lstrip().startswith("<")  # a comment may mention <init>
-            for index, part in enumerate(_TAG.split(line)):
+            parts = _TAG.split(line)  # text, a tag's name, text, ...
+            for index, part in enumerate(parts):
                 if index % 2 == 0:
                     yield number, tag, _CDATA.sub("", part)
-                elif is_markup or part.lower() in ("slha", "/slha"):
-                    tag = part.lower()
+                elif part.lower() in ("slha", "/slha", "/init") or parts[index - 1].rstrip()[-1:] in ("", ">"):
+                    tag = part.lower()  # but not where a comment mentions <init> or <event>
                 if tag in ("/init", "event") or len(self._init) >= 4:
                     return
 

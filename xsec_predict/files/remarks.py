@@ -9,7 +9,7 @@ from .text import excerpt
 
 _QUOTED = 3
 _REASONS = 20
-_BUILD = re.compile(r"\b(built|build|compiled)\b", re.IGNORECASE)
+_BUILD = re.compile(r"\b(built|build|compiled|20\d\d-\d\d-\d\d|[a-z]{3} \d\d?,? 20\d\d)\b", re.IGNORECASE)
 _CALM = re.compile(r"\W*((no (warning|problem|error)s?|none|ok)\W*)?", re.IGNORECASE)
 _CONSTRAINT = re.compile(r"exclu(ded|sion)|sigma away|chi\^?2|mass range|relic density", re.IGNORECASE)
 _NUMERICAL = re.compile(r"converge|integration|landau|minimum|precision|accura|tachyon|warning", re.IGNORECASE)
@@ -43,7 +43,9 @@ def complaints(blocks: Blocks) -> Iterator[str]:
 def dirac_gluino(blocks: Blocks) -> Iterator[str]:
     """Any one sign that the gluino is not its own antiparticle."""
     signs = [f"the model {excerpt(text)}" for text in blocks.texts("SPINFO", 5) if _DIRAC_MODEL.search(text)]
-    signs += [f"{block} {_DIRAC_MASS}" for block in ("MSOFT", "IMMSOFT") if blocks.optional(block, _DIRAC_MASS)]
+    signs += [
+        f"{block} {_DIRAC_MASS}" for block in ("MSOFT", "IMMSOFT", "MSOFTIN") if blocks.optional(block, _DIRAC_MASS)
+    ]
     signs += [f"the octet {code}" for code in sorted(_OCTETS & set(map(abs, blocks.codes("MASS"))))]
     if blocks.optional(f"QNUMBERS {GLUINO}", 4):
         signs.append(f"entry 4 of QNUMBERS {GLUINO}")

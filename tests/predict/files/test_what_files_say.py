@@ -39,6 +39,7 @@ BEAMS = {
     "on several lines": with_init("<init>\n2212\n2212\n7000 7000\n</init>\n"),
     "unequal": with_init("<init>\n 2212 2212 3500 14000\n</init>\n"),
     "after a mention": with_init("the <init> block follows\n 1 1 5 5\n<init>\n 2212 2212 7000 7000\n"),
+    "after a comment": with_init("<init>\n 2212 2212 7000 7000\n").replace("<slha>", "<!-- no <event> yet -->\n<slha>"),
     "madgraph banner": lhe().replace("<slha>", f"{RUN_CARD}<slha>").replace("<init>\n</init>\n", ""),
 }
 
@@ -159,6 +160,7 @@ def test_many_generator_warnings_make_one(read):
     "text",
     [
         " 1 FeynHiggs\n 3 built on Mar 3, 2021\n",
+        " 3 2021-03-03\n",
         " 1 NMSSMTools\n 3 # Chargino too light\n 3 # Muon magn. mom. more than 2 sigma away\n",
         " 3 # Excluded by LEP\n 3\n 3 # No warnings.\n",
     ],
