@@ -9,7 +9,7 @@ import click
 from ..version import __version__
 from .guard import Group
 
-_MODULES = {"predict": "predict", "plot": "plot", "models": "info", "cite": "info"}
+_MODULES = {"summary": "summary", "predict": "predict", "plot": "plot", "models": "info", "cite": "info"}
 _CLASSIC_START = re.compile(r"\d[\d.e+]*$|-[giprw]|--(gppath|show-input|slha-input|slha-output|parameters)\b")
 
 
@@ -41,10 +41,11 @@ def _load(module: str, name: str) -> click.Command:
 @click.group("xsec", cls=_Main, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="xsec-toolkit", message="%(prog)s %(version)s")
 def main() -> None:
-    """NLO cross-sections for gluinos and squarks at the LHC.
+    """Cross-sections for pairs of sparticles at the LHC, in the MSSM.
 
     \b
-    xsec predict spectrum.slha
+    xsec summary spectrum.slha
+    xsec predict spectrum.slha --order nnll
     xsec predict points.csv --process gg --energy 13600 -o results.csv
 
     \b

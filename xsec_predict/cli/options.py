@@ -1,18 +1,19 @@
-"""What the subcommands share: the options that choose models and processes, and the opening of an output."""
+"""What the subcommands share: the options that choose models, processes and outputs."""
 
-import io
-import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TypeVar
 
 import click
 
-from ..physics.processes import FAMILIES, Process, process_name, select
+from ..families import FAMILIES
+from ..physics.options import ORDERS, SCHEMES
+from ..physics.processes import GROUPS, Process, select
 from ..predictor import Predictor
-from ..support.atomic import atomic_path
-from ..support.errors import InputError, UnknownProcessError
+from ..support.errors import UnknownProcessError
+from .outputs import FORMATS
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 def _check_processes(ctx: click.Context, parameter: click.Parameter, items: tuple[str, ...]) -> tuple[str, ...]:
@@ -29,41 +30,59 @@ energy_option = click.option(
 models_option = click.option(
     "--models", "directory", type=click.Path(path_type=Path), metavar="DIR", help="A folder of your own models."
 )
-process_option = click.option(
-    "--process",
-    "selection",
-    multiple=True,
-    metavar="P",
-    callback=_check_processes,
-    help=f"A family ({', '.join(FAMILIES)}) or two PDG codes (1000021,1000001). Repeatable.  [default: all]",
-)
+
+
+def process_option(default: str = "strong") -> Callable[[_Command], _Command]:
+    """`--process`, whose default is only described."""
+    return click.option(
+        "--process",
+        "selection",
+        multiple=True,
+        metavar="P",
+        callback=_check_processes,
+        help=f"A family ({', '.join(FAMILIES)}), a group ({', '.join(GROUPS)}) or two PDG codes (1000021,1000001). "
+        f"Repeatable.  [default: {default}]",
+    )
+
+
+def order_option(default: str = "nlo") -> Callable[[_Command], _Command]:
+    """`--order`, likewise."""
+    return click.option(
+        "--order",
+        type=click.Choice(ORDERS, case_sensitive=False),
+        help=f"The highest order wanted: nll is NLO+NLL, and nnll is NNLO_approx+NNLL.  [default: {default}]",
+    )
+
+
+def squarks_option(default: str = "mean at NLO, and else produced") -> Callable[[_Command], _Command]:
+    """`--squarks`, likewise."""
+    return click.option(
+        "--squarks",
+        type=click.Choice(SCHEMES, case_sensitive=False),
+        help=f"The squark mass that sets K and the scale: that of all eight, or those produced.  [default: {default}]",
+    )
+
+
+def scan_options(command: _Command) -> _Command:
+    """The options of a command that writes results for any number of points."""
+    options = (
+        click.option(
+            "--format", "form", type=click.Choice(FORMATS), help="[default: by the suffix of --output, or else table]"
+        ),
+        click.option(
+            "-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write here, not to stdout."
+        ),
+        click.option("--keep", multiple=True, metavar="COLUMN", help="Copy a column of the input. Repeatable."),
+        click.option("--no-errors", is_flag=True, help="Give central values alone, which is faster."),
+        click.option(
+            "--threads", type=click.IntRange(min=1), metavar="N", help="The most threads to use.  [default: all cores]"
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 def chosen(predictor: Predictor, selection: Sequence[str]) -> tuple[Process, ...]:
-    """The processes that --process asks for, or all that the models have."""
-    processes = select(selection) if selection else tuple(predictor.processes)
-    if lacking := [process for process in processes if process not in predictor.processes]:
-        more = f" and {len(lacking) - 1} more" if len(lacking) > 1 else ""
-        raise UnknownProcessError(f"{predictor.directory} has no model for {process_name(lacking[0])}{more}")
-    return processes
-
-
-def protect_inputs(output: Path | None, inputs: Iterable[str]) -> None:
-    """Refuse an output that would replace an input."""
-    if output and output.is_file() and any(Path(name).exists() and output.samefile(name) for name in inputs):
-        raise InputError(f"the output {output} is also an input; choose another name")
-
-
-@contextmanager
-def text_output(path: Path | None) -> Iterator[TextIO]:
-    """Standard output, a device or pipe, or a file that appears once it is complete."""
-    if path is None or str(path) == "-":
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
-        yield sys.stdout
-    elif path.exists() and not path.is_file():
-        with path.open("w", encoding="utf-8") as stream:
-            yield stream
-    else:
-        with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
-            yield stream
+    """The processes that --process asks for, or else the predictor's default."""
+    return predictor.resolve(selection or None)

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import TextIO
 
 import click
+import h5py
 
 from ..files.points import starts_a_spectrum
 from ..files.text import STDIN, open_text
 from ..support.atomic import atomic_path
 from ..support.errors import FileError, InputError, XsecError, XsecWarning
-from .guard import require_stdout
 from .writers.columns import Report, Writer
 from .writers.text import CsvWriter, JsonWriter, TableWriter
 
@@ -33,6 +33,7 @@ _OTHER_BINARY = re.compile(
 )
 _OTHER_TEXT = re.compile(r"\.(tsv|ya?ml|toml|xml|html?|tex|jsonl|ndjson|yoda)")
 _NAMES = "the formats are a table (.txt), .csv and .json, each also with .gz, and .parquet and .h5"
+_OUR_START = re.compile(r'point,|\{"format": "xsec\.|(NLO c|C)ross-sections at |[^#]* at [\d.]+ TeV$')
 _SNIFFED_LINES = 10_000
 
 
@@ -66,6 +67,7 @@ class Output:
             raise click.UsageError(f"the format {form} needs a regular file: name one with -o")
         if form == "parquet" and find_spec("pyarrow") is None:
             raise XsecError("Parquet needs pyarrow: install it or the `fast` extra, or write .h5 or .csv.gz")
+        _protect_stored(path)
         return cls(path, form)
 
     @contextmanager
@@ -89,7 +91,7 @@ class Output:
 
 def protect(output: Path | None, inputs: Iterable[str | Path]) -> None:
     """Refuse an output that would replace an input or a spectrum."""
-    if not output or not output.is_file():
+    if not output or str(output) == STDIN or not output.is_file():
         return
     if _is_spectrum(output):
         also = ", and also an input" * _is_among(output, inputs)
@@ -101,10 +103,8 @@ def protect(output: Path | None, inputs: Iterable[str | Path]) -> None:
         raise InputError(f"the output {output} is also an input; choose another name")
 
 
-def protect_stored(output: Path | None) -> None:
+def _protect_stored(output: Path | None) -> None:
     """Refuse to replace models, data sets or any other HDF5 file that does not hold results."""
-    import h5py
-
     if output and output.is_file() and h5py.is_hdf5(output):
         try:
             with h5py.File(output, "r", locking=False) as file:
@@ -126,7 +126,7 @@ def _is_spectrum(path: Path) -> bool:
             lines = file.peek(_SNIFFED_LINES)
     except XsecError:
         return False
-    ours = bool(lines) and (lines[0].startswith(("point,", '{"format": "xsec.')) or "ross-sections at " in lines[0])
+    ours = bool(lines) and _OUR_START.match(lines[0])
     return not ours and any(map(starts_a_spectrum, lines))
 
 
@@ -140,7 +140,6 @@ def _suffix(path: Path | None) -> tuple[str, bool]:
 def _text_output(path: Path | None) -> Iterator[TextIO]:
     """Standard output, a device or pipe, or a file that appears once it is complete."""
     if path is None:
-        require_stdout()
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         yield sys.stdout

@@ -1,17 +1,22 @@
 """`xsec plot`."""
 
+from collections.abc import Mapping
 from contextlib import closing
 from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
-from ..files.points import iter_chunks
-from ..physics.parameters import STRONG_PARAMETERS
+from ..files.points import Reading, iter_chunks
+from ..files.spectrum import Spectrum
+from ..files.text import STDIN
+from ..physics.parameters import names_of
 from ..predictor import Predictor
 from ..support.atomic import atomic_path
 from ..support.errors import InputError, XsecError
 from . import options
+from .outputs import protect
+from .reports.wording import calculations
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -28,7 +33,9 @@ _SUFFIXES = (".png", ".pdf", ".svg")
 )
 @click.option("--set", "fixed", type=(str, float), multiple=True, metavar="NAME VALUE", help="Fix a mass or a mixing.")
 @options.energy_option
-@options.process_option
+@options.order_option()
+@options.squarks_option()
+@options.process_option("each family of the varied particles' group")
 @options.models_option
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), required=True, metavar="FILE", help=".png, .pdf or .svg"
@@ -38,6 +45,8 @@ def plot(
     vary: tuple[tuple[str, float, float], ...],
     fixed: tuple[tuple[str, float], ...],
     energy: float | None,
+    order: str | None,
+    squarks: str | None,
     selection: tuple[str, ...],
     directory: Path | None,
     output: Path,
@@ -45,12 +54,14 @@ def plot(
     """Cross-section against a mass, or over a mass plane.
 
     Each --process is a curve with error bands; a plane shows their sum. A NAME is a parameter (m1000021), a particle
-    (gluino, uL, t1), or `squarks` for the eight light ones. Other values come from FILE, a spectrum or a CSV of one
-    point. With no FILE, other particles are decoupled and there is no mixing.
+    (gluino, uL, t1, N2, C1, eR), `squarks` for the eight light ones, or several joined by commas. Other values come
+    from FILE, a spectrum or a CSV of one point. With no FILE, other particles are decoupled and there is no mixing:
+    N1 is a bino, N2 and C1 are winos, and N3, N4 and C2 are higgsinos.
 
     \b
     xsec plot --vary gluino 500 3000 --set squarks 1500 -o curves.png
     xsec plot --vary gluino 500 3000 --vary squarks 500 3000 --process sg -o plane.pdf
+    xsec plot --vary N2,C1 100 1000 -o winos.png
     """
     if len(vary) > 2:
         raise click.UsageError("give --vary once for curves, or twice for a plane")
@@ -61,22 +72,25 @@ def plot(
     from ..plots.figures import draw_curves, draw_plane
     from ..plots.scans import Axis, scan
 
-    options.protect_inputs(output, [file] if file else [])
-    predictor = Predictor.load(energy, directory)
+    protect(output, [file] if file else [])
+    predictor = Predictor.load(energy, directory, order=order, squarks=squarks)
     options.chosen(predictor, selection)
-    name, base = _one_point(file) if file else ("", None)
+    name, base = _one_point(file, predictor.energy) if file else ("", None)
     found = scan(predictor, [Axis(*axis) for axis in vary], selection, base, dict(fixed))
+    if isinstance(base, Spectrum):
+        base.warn_for(predictor.energy, found.total.terms)
     settings = [f"{parameter} = {value:g}" for parameter, value in dict(fixed).items()]
-    caption = ", ".join([*settings, f"other values from {name}" if file else "any other sparticles decoupled"])
+    others = f"other values from {name}" if file else "no mixing, and any other sparticles decoupled"
+    caption = ", ".join([*settings, others]) + "\n" + calculations(predictor, found.total.terms)
     figure = (draw_curves if len(vary) == 1 else draw_plane)(found, caption)
     with atomic_path(output) as temporary:
         figure.savefig(temporary, format=output.suffix[1:].lower(), dpi=150)
 
 
-def _one_point(file: str) -> tuple[str, dict[str, float]]:
-    with closing(iter_chunks(file, 2)) as chunks:
+def _one_point(file: str, energy: float) -> tuple[str, Mapping[str, float]]:
+    with closing(iter_chunks(file, 2, Reading(energy=energy))) as chunks:
         chunk = next(chunks)
-    if len(chunk.names) > 1:
-        raise InputError(f"{file} has several points, and a plot starts from one")
-    values = chunk.spectrum or dict(zip(STRONG_PARAMETERS, chunk.table[0].tolist(), strict=True))
-    return Path(file).name, dict(values)
+        if len(chunk.names) > 1 or next(chunks, None):
+            raise InputError(f"{file} has several points, and a plot starts from one")
+    values = chunk.spectrum or dict(zip(names_of(chunk.table), chunk.table[0].tolist(), strict=True))
+    return "stdin" if file == STDIN else Path(file).name, values

@@ -51,10 +51,10 @@ class Header:
         return len(self.known) > len(self.cells) / 2
 
     @property
-    def unknown(self) -> list[str]:
-        """The other headings."""
+    def unknown(self) -> dict[int, str]:
+        """The other headings, by column."""
         used = {index for index, _, _ in self.known}
-        return [cell.strip() for index, cell in enumerate(self.cells) if index not in used and cell.strip()]
+        return {index: cell.strip() for index, cell in enumerate(self.cells) if index not in used and cell.strip()}
 
     def find(self, heading: str) -> list[int]:
         """The columns with this heading, or else those that differ from it only in case, spaces or a unit."""

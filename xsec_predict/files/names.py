@@ -48,7 +48,7 @@ class Repeats:
             slots = (hashes + probe * (hashes >> 32 | 1)) & (_SLOTS - 1)
             held = self._hashes[slots]
             if (known := held == hashes).any():
-                return names[rows[known.argmax()]]
+                return names[int(rows[known.argmax()])]
             self._hashes[slots[held == 0]] = hashes[held == 0]
             if not (pending := self._hashes[slots] != hashes).any():
                 break

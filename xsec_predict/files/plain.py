@@ -53,7 +53,7 @@ def number_columns(
             return None
         text = text.replace(",", ".")
     try:
-        if long_file and (arrow := _arrow()):
+        if long_file and not ("(" in text and "nan(" in text.lower()) and (arrow := _arrow()):  # it takes nan(1)
             values = _with_arrow(arrow, text, delimiter, columns)
         else:
             values = _with_numpy(text, delimiter, columns)
@@ -72,8 +72,8 @@ def _with_numpy(text: str, delimiter: str, columns: Sequence[int]) -> Floats:
         return load(text)
     except ValueError:
         text = f"\n{text}\n"
-        for left, right in (delimiter * 2, delimiter * 2, "\n" + delimiter, delimiter + "\n"):
-            text = text.replace(left + right, f"{left}nan{right}")
+        for gap in (delimiter * 2, delimiter * 2, "\n" + delimiter, delimiter + "\n"):  # gaps overlap, so twice
+            text = text.replace(gap, "nan".join(gap))
         return load(text)
 
 

@@ -21,7 +21,8 @@ def split_rows(
     Blank rows and repeats of the header are dropped. A line that cannot be split goes to `bad`, and costs no other.
     """
     lines = io.StringIO(text).readlines()
-    delimiter, rows, end = header.delimiter, [], 0
+    rows: list[Row] = []
+    delimiter, end = header.delimiter, 0
     blank = f" \t\n{delimiter}"
     for start, line in enumerate(lines):
         if start < end or not line.strip(blank):

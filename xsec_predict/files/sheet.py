@@ -138,9 +138,8 @@ class Sheet:
         return range(len(self._header.cells), self._width)
 
     def _text_columns(self) -> set[int]:
-        return {*self._kept.values(), *self._energies} | (
-            {self._name_column} if self._name_column is not None else set()
-        )
+        columns = (self._name_column, *self._kept.values(), *self._energies)
+        return {column for column in columns if column is not None}
 
     def _split(self, text: str, *, last: bool) -> tuple[list[Row], str]:
         if not text.strip(f" \t\n{self._header.delimiter}"):

@@ -47,7 +47,7 @@ class TextFile:
     Bytes that are not UTF-8 come as lone surrogates, so they do no harm in comments; `legible` mends them.
     """
 
-    def __init__(self, name: str, raw: io.BufferedReader, text: io.TextIOWrapper) -> None:
+    def __init__(self, name: str, raw: io.BufferedIOBase, text: io.TextIOWrapper) -> None:
         self.name = name
         self._raw = raw
         self._text = text
@@ -111,7 +111,7 @@ def open_text(path: PathLike) -> Iterator[TextFile]:
     name = "stdin" if path == STDIN else os.fspath(path)
     with ExitStack() as stack:
         with _reading(name):
-            source = _StandardInput() if path == STDIN else io.FileIO(name)
+            source: io.RawIOBase = _StandardInput() if path == STDIN else io.FileIO(name)
             raw = stack.enter_context(io.BufferedReader(source))
             stream = stack.enter_context(gzip.GzipFile(fileobj=raw)) if raw.peek(2).startswith(GZIP_MAGIC) else raw
             encoding = detect_encoding(stream.peek(_HEAD_BYTES), name)

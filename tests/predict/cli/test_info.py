@@ -4,7 +4,9 @@ import re
 
 from predict.files.spectra import EXAMPLE
 
+from xsec_predict.models.library import installed_orders, shipped_energies
 from xsec_predict.physics.citations import bibtex
+from xsec_predict.physics.options import ORDER_NAMES
 from xsec_predict.predictor import Predictor
 from xsec_predict.version import __version__
 
@@ -17,15 +19,26 @@ def keys(text):
 
 def test_version_and_help(xsec):
     assert xsec("--version").stdout == f"xsec-toolkit {__version__}\n"
-    assert re.findall(r"^  (\w+)  ", xsec("--help").stdout, re.MULTILINE) == ["predict", "plot", "models", "cite"]
+    assert re.findall(r"^  (\w+)  ", xsec("--help").stdout, re.MULTILINE) == [
+        "summary",
+        "predict",
+        "plot",
+        "models",
+        "cite",
+    ]
     assert "No such command" in xsec("predikt", status=2).stderr
 
 
 def test_models(xsec):
-    assert re.findall(r"^(\d+) GeV", xsec("models").stdout, re.MULTILINE) == ["13000", "13600", "14000"]
-    output = xsec("models", "--energy", 13600).stdout
-    for phrase in ("CT18NLO", "200-3000 GeV", "100-3000 GeV", f"{Predictor.load(13600).accuracy['tb']['p99']:.3%}"):
-        assert phrase in output
+    assert re.findall(r"^(\d+) GeV", xsec("models").stdout, re.MULTILINE) == list(map(str, shipped_energies()))
+    for order in installed_orders(13600):
+        output, predictor = (
+            xsec("models", "--energy", 13600, "--order", order).stdout,
+            Predictor.load(13600, order=order),
+        )
+        ranges = (line.split(";")[0] for line in predictor.domain.describe())
+        for phrase in (predictor.provenance.pdf, ORDER_NAMES[order], f"{predictor.accuracy['tb']['p99']:.3%}", *ranges):
+            assert phrase in output
 
 
 def test_cite_follows_what_was_used(xsec):

@@ -55,9 +55,9 @@ def test_partial_sum_is_labelled():
         ("--vary gluino 500 900 -o x.txt", 2, ".png, .pdf, .svg"),
         ("--vary photino 500 900 -o x.png", 1, "unknown name 'photino'"),
         ("--vary gluino 900 500 -o x.png", 1, "must rise"),
-        ("--vary gluino 4000 5000 --process gg -o x.png", 1, "m1000021 = 4500 is above 3000"),
+        ("--vary gluino 5000 6000 --process gg -o x.png", 1, "is above"),
         ("--vary gluino 500 900 --vary m1000021 500 900 -o x.png", 1, "different masses"),
-        ("--vary t1 500 900 --vary b1 500 900 --process tb --process -1000006,1000006 -o x.png", 1, "twice"),
+        ("--vary nmix11 0 1 -o x.png", 1, "only a mass"),
     ],
 )
 def test_bad_requests(xsec, tmp_path, arguments, status, phrase):

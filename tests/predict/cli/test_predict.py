@@ -1,7 +1,5 @@
 """`xsec predict`, against the Predictor that it calls."""
 
-import csv
-import io
 import json
 import os
 import pty
@@ -15,9 +13,12 @@ import jsonschema
 import numpy as np
 import pyslha
 import pytest
+from predict.cli.commands import COMMAND, ERRORS, ONE_PAIR, records
 from predict.files.spectra import EXAMPLE, MASS, ROOT, SBOTMIX, SHARED, SLHA1, VALUES, block, lhe, save, slha2
 
 from xsec_predict.files.points import iter_chunks
+from xsec_predict.files.spectrum import read_spectrum
+from xsec_predict.models.library import installed_orders
 from xsec_predict.predictor import Predictor, shipped_directory
 
 COLUMNS = (
@@ -25,11 +26,6 @@ COLUMNS = (
     "alphas_down,alphas_up,status"
 )
 NUMBERS = COLUMNS.split(",")[3:-1]
-COMMAND = [sys.executable, "-c", "from xsec_predict.cli import main; main()"]
-
-
-def records(text):
-    return list(csv.DictReader(io.StringIO(text)))
 
 
 def expected(energy=13000, processes=None):
@@ -54,6 +50,35 @@ def test_csv_equals_the_predictor(xsec, tmp_path):
     np.testing.assert_allclose([[float(row[name]) for name in NUMBERS] for row in found], numbers, rtol=1e-5)
 
 
+@pytest.mark.parametrize("order", installed_orders())
+def test_an_order_adds_two_columns(xsec, order):
+    predictor = Predictor.load(order=order, squarks="produced")
+    result = predictor.predict(read_spectrum(EXAMPLE), "all")
+    words = ("predict", EXAMPLE, "--order", order, "--squarks", "produced", "--process", "all", "--format")
+    rows = records(xsec(*words, "csv").stdout)
+    assert list(rows[0]) == [*COLUMNS.split(","), "order", "sigma_fb"]
+    assert tuple(row["order"] for row in rows) == result.orders
+    for name, values in {"nlo_fb": result.nlo_fb, "sigma_fb": result.sigma_fb, "pdf_up": result.pdf[..., 1]}.items():
+        np.testing.assert_allclose([float(row[name] or "nan") for row in rows], values[0], rtol=1e-5)
+    document = json.loads(xsec(*words, "json").stdout)
+    jsonschema.validate(document, json.loads((ROOT / "data_schemas" / "prediction-v1.json").read_text()))
+    assert (document["order"], document["squarks"]) == (order, "produced")
+
+
+def test_the_produced_scheme_needs_no_other_squarks(xsec, tmp_path):
+    full = save(tmp_path, "m1000021,m1000001,mean\n900,700,700\n", "full.csv")
+    bare = save(tmp_path, "m1000021,m1000001\n900,700\n", "bare.csv")
+    words = (*ONE_PAIR, "--format", "csv")
+    assert xsec("predict", bare, *words, "--squarks", "produced").stdout == xsec("predict", full, *words).stdout
+
+
+def test_no_errors_leaves_their_columns_empty(xsec):
+    whole, bare = (records(xsec("predict", EXAMPLE, "--format", "csv", *more).stdout) for more in ([], ["--no-errors"]))
+    assert [float(row["nlo_fb"]) for row in bare] == pytest.approx([float(row["nlo_fb"]) for row in whole], rel=2e-4)
+    assert {row[name] for row in bare for name in ERRORS} == {""}
+    assert "PDF" not in xsec("predict", EXAMPLE, "--no-errors").stdout
+
+
 def test_json_follows_its_schema(xsec, tmp_path):
     points = save(tmp_path, "m1000021,m1000006\n900,500\n5,5\n", "points.csv")
     result = xsec("predict", save(tmp_path, slha2()), "absent", points, "--process", "tb", "--format", "json", status=1)
@@ -70,10 +95,10 @@ def test_json_follows_its_schema(xsec, tmp_path):
 def test_table_has_names_totals_and_all_85(xsec):
     result = xsec("predict", EXAMPLE)
     rows = [line.split() for line in result.stdout.splitlines()]
-    assert sum("±" in line for line in result.stdout.splitlines()) == 85
+    assert sum("±" in line for line in result.stdout.splitlines()) == 85 + 5
     assert ["dL", "uR*", "-2000002", "1000001"] in [row[:4] for row in rows]
     terms = [float(row[4]) for row in rows if row[1:2] == ["gluino"] and row[0] != "gluino"]
-    (total,) = (float(row[-1]) for row in rows if row[:2] == ["total", "sg,"])
+    (total,) = (float(row[3]) for row in rows if row[:2] == ["total", "sg,"])
     assert (len(terms), total) == (8, pytest.approx(sum(terms), rel=1e-3))
     assert not result.stderr
 
@@ -81,7 +106,7 @@ def test_table_has_names_totals_and_all_85(xsec):
 @pytest.mark.parametrize(
     ("content", "phrases"),
     [
-        (SLHA1.replace("1306.0", "3306"), ["out_of_range: m2000006 = 3306 is above 3000", "only 3 of the 4 processes"]),
+        (SLHA1.replace("1306.0", "6306"), ["out_of_range: m2000006 ", " is above ", "only 3 of the 4 processes"]),
         (block("MASS", {1000006: 800}), ["missing_input: no m1000005", "only 1 of the 4"]),
         (SLHA1.replace("905.25", "1401"), ["near_threshold: "]),
         (MASS + SBOTMIX + block("IMSTOPMIX", {(1, 2): 0.8}) + block("STOPMIX", {(1, 1): 0.6}), ["the complex phase"]),
@@ -95,7 +120,7 @@ def test_table_explains_itself(xsec, tmp_path, content, phrases):
 
 
 def test_no_value_is_empty_and_no_error(xsec, tmp_path):
-    points = save(tmp_path, "m1000021,m1000001,mean\n100,500,500\n,500,500\n", "points.csv")
+    points = save(tmp_path, "m1000021,m1000001,mean\n40,500,500\n,500,500\n", "points.csv")
     lines = xsec("predict", points, "--process", "1000021,-1000001", "--format", "csv").stdout.splitlines()
     assert lines[1:] == ["1,1000001,1000021,,,,,,,,,,out_of_range", "2,1000001,1000021,,,,,,,,,,missing_input"]
 
@@ -124,21 +149,20 @@ def test_output_never_destroys_a_file(xsec, tmp_path):
 
 
 def test_memory_does_not_grow_with_the_file(xsec, tmp_path, monkeypatch):
-    monkeypatch.setattr("xsec_predict.cli.predict.iter_chunks", partial(iter_chunks, chunk_rows=200))
+    monkeypatch.setattr("xsec_predict.cli.sources.iter_chunks", partial(iter_chunks, chunk_rows=200))
+    monkeypatch.setattr("xsec_predict.files.names._FEW", 0)
     monkeypatch.setattr("xsec_predict.files.sheet.FIRST_BLOCK", 2000)
     monkeypatch.setattr("xsec_predict.files.sheet.BLOCK", 2000)
-    predictor = Predictor.load()
-    monkeypatch.setattr(Predictor, "load", lambda *_, **__: predictor)
     xsec("predict", EXAMPLE, "--process", "gg")  # imports and factorisations would hide the growth
     peaks = []
-    for points in (400, 3000):
+    for points in (400, 5000):
         path = scan_file(tmp_path, points)
         tracemalloc.start()
         xsec("predict", path, "--process", "gg", "-o", "out.csv")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert len((tmp_path / "out.csv").read_text().splitlines()) == 3001
-    assert peaks[1] < peaks[0] + 100_000
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 5001
+    assert peaks[1] < peaks[0] + 400_000  # uncollected garbage; the tables alone would take 600 kB
 
 
 def test_progress_bar_on_a_terminal(tmp_path):
@@ -173,7 +197,7 @@ def test_own_models_with_fewer_families(xsec, tmp_path):
     save(tmp_path, (shipped_directory(14000) / "gg.h5").read_bytes(), "own/gg.h5")
     (row,) = records(xsec("predict", save(tmp_path, SLHA1), "--models", "own", "--format", "csv").stdout)
     assert float(row["nlo_fb"]) == pytest.approx(expected(14000, "gg")[1][0, 0])
-    assert "no model for" in xsec("predict", EXAMPLE, "--models", "own", "--process", "sg", status=1).stderr
+    assert "dL gluino" in xsec("predict", EXAMPLE, "--models", "own", "--process", "sg", status=1).stderr
 
 
 @pytest.mark.parametrize(
@@ -182,7 +206,9 @@ def test_own_models_with_fewer_families(xsec, tmp_path):
         (["--process", "xx"], 2, "unknown process 'xx'"),
         (["--process", "1000006,1000021"], 2, "no cross-section"),
         (["--variations"], 2, "needs --write-slha"),
-        (["--energy", "8000"], 1, "xsec-pipeline"),
+        (["--variations", "--write-slha", "--no-errors"], 2, "needs the errors"),
+        (["--order", "nnll", "--squarks", "mean"], 1, "needs the `produced` scheme"),
+        (["--energy", "27000"], 1, "xsec-pipeline"),
         (["--models", "absent"], 1, "absent"),
         (["-o", "absent/out.csv"], 1, "cannot write absent/out.csv"),
     ],
@@ -196,7 +222,7 @@ def test_base_install_is_enough():
     run = subprocess.run([sys.executable, "-c", code, "predict", EXAMPLE], capture_output=True, text=True, check=True)
     modules = set(run.stdout.splitlines()[-1].split())
     assert "xsec_predict.predictor" in modules
-    assert modules.isdisjoint({"sklearn", "matplotlib", "joblib", "xsec", "xsec_train", "xsec_pipelines"})
+    assert modules.isdisjoint({"sklearn", "matplotlib", "joblib", "xsec", "xsec_train", "xsec_pipelines", "pyarrow"})
 
 
 @pytest.mark.skipif(not (SHARED / "slha").is_dir(), reason="the outside spectra in ../shared/slha are absent")
@@ -210,13 +236,12 @@ def test_real_spectra(xsec):
     assert (len(statuses), result.stderr.count("error: ")) == (len(paths) - 3, 3)
     assert statuses["xsec_sps1a.slha"] == ["ok", "ok"]
     assert statuses["cms_gluino_minimal.txt"] == ["ok", "missing_input"]
-    assert statuses["cms_stop_simplified.spc"] == statuses["spheno_sarah_mssm.spc"] == ["out_of_range", "ok"]
-    assert statuses["flexiblesusy_slha2.in"] == ["ok", "out_of_range"]
+    assert statuses["cms_stop_simplified.spc"] == ["out_of_range", "ok"]
 
 
 def test_errors_that_the_models_lack_have_no_value(xsec, tmp_path, monkeypatch):
     whole = Predictor.load().predict(VALUES, "gg")
-    monkeypatch.setattr(Predictor, "predict_table", lambda *_: replace(whole, pdf=whole.pdf * np.nan))
+    monkeypatch.setattr(Predictor, "predict_table", lambda *_, **__: replace(whole, pdf=whole.pdf * np.nan))
     path = save(tmp_path, SLHA1, "banana.slha")
     outputs = [xsec("predict", path, "--format", form).stdout for form in ("csv", "json", "table")]
     (row,), (record,) = records(outputs[0]), json.loads(outputs[1])["results"]

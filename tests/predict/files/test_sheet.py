@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from predict.files.spectra import save
 
-from xsec_predict.files.points import csv_text, iter_points
-from xsec_predict.physics.parameters import as_table
+from xsec_predict.files import sheet
+from xsec_predict.files.names import Repeats
+from xsec_predict.files.points import Reading, csv_text, iter_points
+from xsec_predict.physics.parameters import PARAMETERS, as_table
 from xsec_predict.support.errors import InputError, XsecWarning
 
 PLAIN = "point,m1000021,m1000006,mean,stopmix11\na,1400.5,700,1200,-0.25\nb,1500,,1300.75,0.5\n"
@@ -86,3 +88,57 @@ def test_names_never_become_formulae():
         assert csv_text(name) == f"'{name}"
     for name in ("p1", "-12", "a=b"):
         assert csv_text(name) == name
+
+
+def test_every_parameter_has_a_column(tmp_path):
+    values = {name: 0.5 + index for index, name in enumerate(PARAMETERS) if name != "mean"}
+    text = ",".join(values).upper() + "\n" + ",".join(map(str, values.values()))
+    np.testing.assert_array_equal(read(save(tmp_path, text, "points.csv"))[1], as_table(values))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("m1000021;mean\n1400.5;900\n1500,5;900\n1600,5;900\n", "has a decimal point"),
+        ("m1000021,mean\n1400,900,\n1500.5,900\n1600.5,900\n", "3 cells where 2"),
+        (f"m1000021,{EIGHT},mean\n1,{'500,' * 8}600\n1500.5,{'500,' * 8}500\n1600.5,{'500,' * 8}\n", "mean is 600"),
+    ],
+)
+def test_an_odd_first_row_does_not_set_the_rule(tmp_path, text, cause):
+    errors = []
+    ((names, table),) = iter_points(save(tmp_path, text, "points.csv"), reading=Reading(skip=errors.append))
+    assert (names, table[:, 0].tolist(), len(errors)) == (["2", "3"], [1500.5, 1600.5], 1)
+    assert re.search(f"line 2: .*{cause}", str(errors[0]))
+
+
+def test_a_quoted_cell_may_span_blocks(tmp_path, monkeypatch):
+    monkeypatch.setattr(sheet, "FIRST_BLOCK", 9)
+    monkeypatch.setattr(sheet, "BLOCK", 9)
+    names = [f"row\n{index}\n\nof many" for index in range(60)]
+    path = save(tmp_path, "point,m1000021\n" + "".join(f'"{name}",900\n' for name in names) + "x,?\n", "points.csv")
+    errors = []
+    assert [name for found, _ in iter_points(path, reading=Reading(skip=errors.append)) for name in found] == names
+    assert "line 242:" in str(errors[0])
+
+
+@pytest.mark.parametrize(
+    "filler", ["\n" * 30_000, "# remark\n" * 1000, "x,y\n" * 2000], ids=["blank", "remarks", "bad"]
+)
+def test_a_stretch_with_no_point_has_a_limit(tmp_path, monkeypatch, filler):
+    for name, value in {"FIRST_BLOCK": 100, "BLOCK": 1000, "MAX_TEXT": 20_000, "IDLE_ROWS": 500}.items():
+        monkeypatch.setattr(sheet, name, value)
+    points = iter_points(save(tmp_path, PLAIN + filler + "c,1,1,1,1\n", "points.csv"), reading=Reading(skip=[].append))
+    assert next(points)[0] == ["a", "b"]
+    with pytest.raises(InputError, match="no point within the limit"):
+        next(points)
+
+
+def test_a_repeated_name_is_found_among_many():
+    names, warnings = [f"p{index}" for index in range(100_000)], []
+    for repeated in ("p5", "p54321"):
+        repeats = Repeats(warnings.append)
+        for start in range(0, len(names), 4096):
+            repeats.add(names[start : start + 4096])
+        assert not warnings
+        repeats.add(["new", repeated])
+        assert f"'{repeated}'" in warnings.pop()

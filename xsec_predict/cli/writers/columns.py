@@ -71,12 +71,12 @@ class Report(ABC):
         """For each row in turn, the keys that only JSON has. It may end early."""
 
     @abstractmethod
-    def text(self, chunk: Chunk, result: Result, *, first: bool) -> str:
-        """The table for people."""
+    def text(self, chunk: Chunk, result: Result, *, first: bool) -> Iterator[str]:
+        """The lines of the table for people. They may have `click.style`."""
 
-    def last_text(self) -> str:
-        """What follows the table."""
-        return ""
+    def last_text(self) -> Iterator[str]:
+        """The lines that follow the table."""
+        return iter(())
 
 
 class Writer(Protocol):

@@ -80,7 +80,7 @@ def _by_exponent(digits: int) -> tuple[Floats, NDArray[np.intp], Words, Words]:
 
 @cache
 def _groups() -> tuple[Words, NDArray[np.intp], NDArray[np.intp]]:
-    """For 0000 to 9999: the text, and where a numeral's last digit other than 0 lies if this is its first or last half."""
+    """For 0000 to 9999: the text, and the place of its last digit other than 0 as a first and as a second half."""
     texts = [f"{number:04}" for number in range(10_000)]
     lengths = np.array([len(text.rstrip("0")) for text in texts])
     return as_words(texts).ravel(), lengths, np.where(lengths, lengths + 4, 0)

@@ -1,12 +1,14 @@
 """The formats that are text: the table for people, CSV and JSON."""
 
 import json
+import os
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 from math import isnan
 from typing import Any, TextIO
 
+import click
 import numpy as np
 
 from ...files.points import Chunk, csv_text
@@ -28,11 +30,17 @@ class TableWriter:
         self._stream, self._report, self._first = stream, report, True
 
     def add(self, chunk: Chunk, result: Result) -> None:
-        self._stream.write(self._report.text(chunk, result, first=self._first))
+        self._write(self._report.text(chunk, result, first=self._first))
         self._first = False
 
     def finish(self, warnings: Sequence[str], failures: Sequence[str]) -> None:
-        self._stream.write(self._report.last_text())
+        self._write(self._report.last_text())
+
+    def _write(self, lines: Iterator[str]) -> None:
+        styled = self._stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        while block := list(islice(lines, _BLOCK_ROWS)):
+            text = "\n".join(block) + "\n"
+            self._stream.write(text if styled else click.unstyle(text))
 
 
 class CsvWriter:

@@ -1,0 +1,1 @@
+"""What `predict` and `summary` make of their results: columns for programs, and tables for people."""
