@@ -27,7 +27,7 @@ def spectra(gluino, squarks, **others):
 @pytest.mark.parametrize(
     ("process", "table", "direct_fb", "error"),
     [
-        (SG, spectra(8300, 100), 4.3088e-05, 0.0032),
+        (SG, spectra(8300, 100), 4.317e-05, 0.0009),  # with eight times as many calls of VEGAS
         (SG, spectra(100, 8300), 0.00054099, 0.0026),
         (GG, spectra(4200, 100), 1.3188e-05, 0.0016),
         (SS, spectra(2000, 8200, m1000001=100), 0.00029322, 0.0015),
