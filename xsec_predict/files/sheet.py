@@ -1,5 +1,6 @@
 """A CSV of points, as programs and spreadsheets save it, read block by block."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -24,6 +25,8 @@ NAMED_ROWS = 1000
 """So many bad rows of a file are named, and the rest are counted."""
 IDLE_ROWS = 100_000
 """Reading stops after this many bad rows or comments with no point among them."""
+
+_FOOTER = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,7 @@ class Sheet:
 
     def batches(self) -> Iterator[tuple[list[str], Floats, dict[str, list[str]]]]:
         """Names, a table and the kept columns. A point with no name gets its row's number, counted from 1."""
-        found = False
+        last = ""
         try:
             for block in self._blocks():
                 good, table = self._table(block, np.arange(len(block.lines)))
@@ -65,13 +68,15 @@ class Sheet:
                     names = [names[row] for row in good]
                     kept = {heading: [cells[row] for row in good] for heading, cells in kept.items()}
                 if names:
-                    found = True
+                    last = names[-1]
                     yield names, table, kept
         finally:
             if self._reading.skip and self._bad_rows > NAMED_ROWS:
                 more = self._bad_rows - NAMED_ROWS
                 self._reading.skip(InputError(f"{self._file.name}: {more:,} more bad rows are left out"))
-        if not found and not self._bad_rows:
+        if _FOOTER.fullmatch(last):
+            self._reading.warn(f"{self._file.name}: its last row, {excerpt(last)}, is read as a point like any other")
+        if not last and not self._bad_rows:
             raise self._error(self._header.line, "there are no points below the header")
 
     def _find_columns(self) -> dict[str, int]:
@@ -186,7 +191,7 @@ class Sheet:
                 good.append((line, cells))
             elif not cells[0].startswith("#"):
                 expected = self._width if self._width not in (0, len(cells)) else len(headings)
-                self._faults[line] = f"{len(cells)} cells where {expected} are expected"
+                self._faults[line] = f"{len(cells)} cell{'s' * (len(cells) > 1)} where {expected} are expected"
                 if len(cells) > expected and self._header.delimiter == ",":
                     self._faults[line] += "; with decimal commas, put semicolons between the cells"
         return good

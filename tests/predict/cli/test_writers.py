@@ -25,7 +25,7 @@ def awkward_numbers():
 @pytest.mark.parametrize("digits", [1, 6, 8])
 def test_numerals_are_those_of_percent_g(digits):
     values = awkward_numbers()
-    found = numerals(values, digits).tobytes().replace(b"\0", b"").decode().split(",")[:-1]
+    found = np.stack(numerals(values, digits), axis=1).tobytes().replace(b"\0", b"").decode().split(",")[1:]
     assert found == [f"{value:.{digits}g}".replace("nan", "") for value in values.tolist()]
 
 
@@ -37,6 +37,8 @@ def test_quick_rows_equal_plain_ones(last):
         "point": Texts(names.tolist()),
         "pid": Labels([-1000002, 1000021, 7]),
         "number": Numbers(rng.choice(awkward_numbers(), (points, 3)), 8),
+        "alike": Numbers(np.broadcast_to(rng.uniform(-0.3, 0, (points, 1)), (points, 3)), 6),
+        "empty": Numbers(np.full((points, 3), np.nan), 6),
         "status": Choices(rng.integers(0, 2, (points, 3), np.uint8), ["ok", "out_of_range"]),
         "kept": Texts(names.tolist(), kept=True),
     }

@@ -90,6 +90,11 @@ def test_names_never_become_formulae():
         assert csv_text(name) == name
 
 
+def test_a_row_of_totals_is_pointed_out(tmp_path):
+    with pytest.warns(XsecWarning, match="last row, 'TOTAL', is read as a point"):
+        read(save(tmp_path, PLAIN + "TOTAL,2900.5,700,2500.75,0.25\n", "points.csv"))
+
+
 def test_every_parameter_has_a_column(tmp_path):
     values = {name: 0.5 + index for index, name in enumerate(PARAMETERS) if name != "mean"}
     text = ",".join(values).upper() + "\n" + ",".join(map(str, values.values()))

@@ -12,6 +12,7 @@ from ...physics.processes import Process
 from ...physics.ranges import Codes
 from ...predictor import Predictor
 from ...result import Result, Total
+from ...support.arrays import Floats
 from ..writers.columns import Choices, Columns, Labels, Numbers, Report, Texts, error_columns
 from .screen import Screen, footer, gap_lines
 from .sums import WORTH_A_BOUND, bounds_of, distinct, entries_of, left_out, totals_of
@@ -46,16 +47,19 @@ class Summary(Report):
 
     def columns(self, chunk: Chunk, result: Result) -> Columns:
         totals = totals_of(result, self._entries)
-        sigma, *errors = (
-            np.stack([getattr(total, name) for total in totals], axis=1) + 0.0  # and no negative zero
-            for name in ("sigma_fb", "regression", "scale", "pdf", "alphas")
-        )
+        alike = len(distinct(self._entries)) == 1  # as for one family, whose groups repeat it
+
+        def stacked(name: str) -> Floats:
+            values = np.stack([getattr(total, name) for total in totals[: 1 if alike else None]], axis=1)
+            values += 0.0 if self._errors or name == "sigma_fb" else np.nan  # and no negative zero is left
+            return np.broadcast_to(values, (len(values), len(totals), *values.shape[2:]))
+
         return {
             "point": Texts(chunk.names),
             "family": Labels([entry.name for entry in self._entries]),
             "order": Labels([entry.orders[-1] for entry in self._entries]),
-            "sigma_fb": Numbers(sigma, 8),
-            **error_columns(errors if self._errors else [np.full_like(errors[0], np.nan)] * len(errors)),
+            "sigma_fb": Numbers(stacked("sigma_fb"), 8),
+            **error_columns([stacked(name) for name in ("regression", "scale", "pdf", "alphas")]),
             "status": Choices(_partial(totals), _STATUS),
         }
 

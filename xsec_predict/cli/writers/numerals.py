@@ -1,6 +1,6 @@
 """The text of `%.6g` and its kin for whole arrays, made by look-ups in place of a call for each number.
 
-A numeral is four words of eight bytes: sign and leading zeros, whole digits, point and fraction, exponent and comma.
+A numeral is four words of eight bytes: comma, sign and leading zeros; whole digits; point and fraction; exponent.
 Bytes that it does not need are null, and the caller drops those.
 """
 
@@ -25,10 +25,12 @@ def numeral(value: float, digits: int) -> str:
     return "" if isnan(value) else f"{value:.{digits}g}"
 
 
-def numerals(values: Floats, digits: int) -> Words:
-    """Each value's numeral and a comma, with shape (*values.shape, 4). There may be up to eight digits."""
+def numerals(values: Floats, digits: int) -> list[Words]:
+    """The words of a comma and each value's numeral, less those that none needs. There may be up to eight digits."""
     flat = values.ravel()
     size, absent = np.abs(flat), np.isnan(flat)
+    if absent.all():
+        return [np.full(values.shape, ord(","), WORD)]
     usual = (size > 10.0**-_MOST_EXPONENT) & (size < 10.0**_MOST_EXPONENT)
     zero = size == 0
     size[~usual] = 1
@@ -46,15 +48,19 @@ def numerals(values: Floats, digits: int) -> Words:
     text = groups[high] | groups[low] << np.uint64(32)
     form = wholes[place] + np.maximum(high_lengths[high], low_lengths[low])
     whole_masks, fraction_masks, points = _masks()
-    words = np.empty((len(flat), 4), WORD)
-    words[:, 0] = prefixes[2 * place + np.signbit(flat)]
-    words[:, 1] = text & whole_masks[form]
-    words[:, 2] = text & fraction_masks[form] | points[form]
-    words[:, 3] = suffixes[place]
-    words[absent] = (0, 0, 0, ord(","))
+    words = [
+        prefixes[2 * place + np.signbit(flat)],
+        text & whole_masks[form],
+        text & fraction_masks[form] | points[form],
+        suffixes[place],
+    ]
+    if absent.any():
+        words[0][absent], words[1][absent] = ord(","), 0
     if (slow := np.flatnonzero(doubtful | ~(usual | absent | zero))).size:
-        words[slow] = as_words((f"{numeral(value, digits)}," for value in flat[slow].tolist()), 4)
-    return words.reshape(*values.shape, 4)
+        own = as_words((f",{numeral(value, digits)}" for value in flat[slow].tolist()), 2)
+        words[0][slow], words[2][slow] = own.T  # these two words are the ones that most numerals need
+        words[1][slow] = words[3][slow] = 0
+    return [word.reshape(values.shape) for word in words if word.any()]
 
 
 def as_words(texts: Iterable[str], width: int = 0) -> Words:
@@ -73,8 +79,8 @@ def _by_exponent(digits: int) -> tuple[Floats, NDArray[np.intp], Words, Words]:
     return (
         np.array([float(f"1e{digits - 1 - exponent}") for exponent in _EXPONENTS]),
         np.array(wholes) * (_MOST_DIGITS + 1),
-        as_words(sign + text for text in zeros for sign in ("", "-")).ravel(),
-        as_words("," if exponent in fixed else f"e{exponent:+03}," for exponent in _EXPONENTS).ravel(),
+        as_words(start + text for text in zeros for start in (",", ",-")).ravel(),
+        as_words("" if exponent in fixed else f"e{exponent:+03}" for exponent in _EXPONENTS).ravel(),
     )
 
 

@@ -15,7 +15,7 @@ from ...files.points import Chunk, csv_text
 from ...result import Result
 from ...version import __version__
 from .columns import Choices, Column, Columns, Labels, Numbers, Report, Texts, shape_of, with_kept
-from .numerals import Words, as_words, numeral, numerals
+from .numerals import WORD, Words, as_words, numeral, numerals
 
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')
 _NEEDS_CARE = re.compile(r'[,;\t"\r\n]|\0\s*[=+\-@\uff1d\uff0b\uff0d\uff20]')
@@ -101,34 +101,34 @@ def plain_csv(columns: Columns) -> Iterator[str]:
 
 
 def quick_csv(columns: Columns) -> Iterator[str]:
-    """The same text, from arrays of bytes in which each column has a fixed width and is padded with nulls."""
+    """The same text, from words of eight bytes that are padded with nulls. The first column is the points' names."""
     points, entries = shape_of(columns)
-    ends = [*"," * (len(columns) - 1), "\n"]
-    texts = [_padded(column, end) for column, end in zip(columns.values(), ends, strict=True)]
+    fixed = [_padded(column, "," if index else "") for index, column in enumerate(columns.values())]
     step = max(1, _BLOCK_ROWS // entries)
     for start in range(0, points, step):
-        rows, parts = slice(start, start + step), []
-        for column, words, end in zip(columns.values(), texts, ends, strict=True):
+        rows = slice(start, start + step)
+        parts: list[Words] = []
+        for column, words in zip(columns.values(), fixed, strict=True):
             if isinstance(column, Numbers):
-                parts.append(numerals(column.values[rows], column.digits))
-                if end != ",":
-                    last = parts[-1].view(np.uint8)
-                    last[last == ord(",")] = ord(end)
+                alike = not column.values.strides[1]  # a broadcast array has one number for all entries
+                parts += numerals(column.values[rows, : 1 if alike else None], column.digits)
             elif isinstance(column, Choices):
-                parts.append(words[column.values[rows]])
+                parts += [word[column.values[rows]] for word in words]
             else:
-                parts.append(words[rows, None] if isinstance(column, Texts) else words)
-        shape = (min(step, points - start), entries)
-        block = np.concatenate([np.broadcast_to(part, (*shape, part.shape[-1])) for part in parts], axis=-1)
+                parts += list(words[:, rows, None] if isinstance(column, Texts) else words)
+        block = np.empty((min(step, points - start), entries, len(parts) + 1), WORD)
+        for index, part in enumerate([*parts, ord("\n")]):
+            block[..., index] = part
         yield block.tobytes().translate(None, b"\0").decode()
 
 
-def _padded(column: Column, end: str) -> Words:
+def _padded(column: Column, before: str) -> Words:
+    """A column's texts, with shape (words, texts)."""
     if isinstance(column, Numbers):
-        return as_words([end])
+        return np.empty((0, 0), WORD)
     if isinstance(column, Texts):
-        return as_words([f"{end}\0".join(_csv_cells(column)) + end])
-    return as_words(f"{word}{end}" for word in (column.words if isinstance(column, Choices) else column.values))
+        return as_words([before + f"\0{before}".join(_csv_cells(column))]).T
+    return as_words(f"{before}{word}" for word in (column.words if isinstance(column, Choices) else column.values)).T
 
 
 def _values(column: Column, point: int, entries: int) -> Sequence[Any]:
