@@ -55,9 +55,9 @@ class Advisor:
             yield from self._tev(chunk, result)
 
     def finish(self) -> Iterator[str]:
-        """Why the file gave no value at all, if that is so."""
+        """Why the file gave no value at all, if that is so and has not been said."""
         if self._first and not self._valued:
-            chunk, result = self._first
+            (chunk, result), self._first = self._first, None
             reasons: dict[str, Process] = {}
             for process in result.processes:
                 reasons.setdefault(reason(self._predictor, chunk, 0, process), process)

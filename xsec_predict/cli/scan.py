@@ -92,5 +92,7 @@ class Scan:
                     messages.warnings += [f"{chunk.names[0]}: {text}" for text in texts]
                 result = predictor.predict_table(chunk.table, processes, errors=self._errors)
                 messages.warn(*advisor.add(chunk, result))
+                if spectrum:  # its results are all there, so speak before its table
+                    messages.warn(*advisor.finish())
                 yield path, chunk, result
             messages.warn(*advisor.finish())

@@ -46,7 +46,8 @@ def read(
                     bar.update(chunk.position - position)
                     points, position = points + len(chunk.names), chunk.position
             except XsecError as error:
-                fail(InputError(f"{error}; only its first {points:,} points have results") if points else error)
+                done = f"{points:,} points have" if points > 1 else "point has"
+                fail(InputError(f"{error}; only its first {done} results") if points else error)
             bar.update(size - position)
 
 

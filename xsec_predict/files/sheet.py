@@ -128,7 +128,12 @@ class Sheet:
     def _plain(self, text: str, *, long_file: bool) -> _Block | None:
         """A block by the fast path, if it needs no care."""
         delimiter, columns = self._header.delimiter, list(self._columns.values())
-        if not columns or BOM in text or not (lines := plain.plain_lines(text, delimiter, self._width)):
+        if (
+            not columns
+            or text.isspace()
+            or BOM in text
+            or not (lines := plain.plain_lines(text, delimiter, self._width))
+        ):
             return None
         if any("".join(plain.text_column(lines, delimiter, i)).strip() for i in self._beyond_header()):
             return None
@@ -147,7 +152,7 @@ class Sheet:
         return {column for column in columns if column is not None}
 
     def _split(self, text: str, *, last: bool) -> tuple[list[Row], str]:
-        if not text.strip(f" \t\n{self._header.delimiter}"):
+        if text.isspace() or not text.strip(f" \t\n{self._header.delimiter}"):
             return [], ""
         return split_rows(text, self._line, self._header, self._faults.__setitem__, last=last)
 

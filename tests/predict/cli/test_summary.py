@@ -91,7 +91,7 @@ def test_absent_and_decoupled_terms_are_zero(xsec, tmp_path):
     assert {row["status"] for row in rows.values()} == {"ok"}
     assert {rows["gg"][name] for name in ("sigma_fb", *ERRORS)} == {"0"}
     text = prose(xsec("summary", path, *STRONG).stdout)
-    assert re.search(r"Counted as zero: .*1 of tb, too heavy .*; gg, sg, absent", text)
+    assert re.search(r"zero, being too heavy .*1 of tb\. .* being absent .*: gg, sg\.", text)
     assert "could add" not in text
 
 

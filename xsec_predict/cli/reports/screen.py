@@ -10,6 +10,7 @@ import numpy as np
 
 from ...families import FAMILIES
 from ...files.points import Chunk
+from ...physics.parameters import PARAMETERS
 from ...physics.processes import Process, family, process_name, record
 from ...physics.ranges import Cause, Status
 from ...predictor import Predictor
@@ -89,7 +90,7 @@ class Screen:
             return "left out; see below"
         if bound > 0:
             return f"too heavy for the models: below {bound:.2g} fb"
-        return "absent from the spectrum" if (causes == Cause.ABSENT).all() else "too heavy to be produced"
+        return "absent from the spectrum" if (causes == Cause.ABSENT).all() else "too heavy, or decoupled"
 
     def _leading(self) -> Iterator[str]:
         result, spectrum = self.result, self.chunk.spectrum
@@ -108,13 +109,9 @@ class Screen:
     def _gaps(self) -> Iterator[str]:
         result = self.result
         yield from gap_lines(left_out(self.predictor, self.chunk, result, 0), "* Left out, so the total is partial:")
-        zeros = [
-            f"{_counted(processes)}, {words}"
-            for cause, words in _ZEROS.items()
-            if (processes := [result.processes[i] for i in np.flatnonzero(result.causes[0] == cause)])
-        ]
-        if zeros:
-            yield from wrapped("; ".join(zeros) + ".", "Counted as zero: ", "  ")
+        for cause, words in _ZEROS.items():
+            if processes := [result.processes[i] for i in np.flatnonzero(result.causes[0] == cause)]:
+                yield from wrapped(f"Counted as zero, being {words}: {_counted(processes)}.", "", "  ")
         bounds = [
             f"{bound:.2g} fb to " + ("the total" if total is self._totals[-1] else entry.name)
             for entry, total, bound in zip(self.entries, self._totals, self._bounds, strict=True)
@@ -131,12 +128,12 @@ def gap_lines(reasons: Mapping[str, Sequence[Process]], heading: str) -> Iterato
     """The commonest reasons for leaving processes out, if there are any."""
     if reasons:
         yield from wrapped(heading)
-    common = sorted(reasons.items(), key=lambda item: -len(item[1]))
+    common = sorted(_merged(reasons).items(), key=lambda item: -len(item[1]))
     most = _REASONS + (len(common) == _REASONS + 1)
     for text, processes in common[:most]:
         yield from wrapped(f"{_counted(processes)}: {text}", "    ", "      ")
     if rest := [process for _, processes in common[most:] for process in processes]:
-        yield from wrapped(f"{_counted(rest)}: `xsec predict --process all` gives each reason", "    ", "      ")
+        yield from wrapped(f"{_counted(rest)}: other reasons, which `xsec predict` lists", "    ", "      ")
 
 
 def footer(predictor: Predictor, processes: Sequence[Process], options: str, *, slha: bool) -> Iterator[str]:
@@ -149,10 +146,18 @@ def footer(predictor: Predictor, processes: Sequence[Process], options: str, *, 
     yield from wrapped(f"xsec cite {'FILE ' * slha}{options}", "BibTeX ")
 
 
+def _merged(reasons: Mapping[str, Sequence[Process]]) -> dict[str, Sequence[Process]]:
+    """With one entry for all the processes that merely lack parameters."""
+    lacking = [text for text in reasons if text.startswith("no ") and set(text[3:].split(", ")) <= set(PARAMETERS)]
+    names = sorted({name for text in lacking for name in text[3:].split(", ")}, key=PARAMETERS.index)
+    merged = {f"no {listed(names)}": [process for text in lacking for process in reasons[text]]} if lacking else {}
+    return {**merged, **{text: processes for text, processes in reasons.items() if text not in lacking}}
+
+
 def _counted(processes: Sequence[Process]) -> str:
     """A few by name, or else how many of each family."""
     if len(processes) <= 3:
         return listed([process_name(process) for process in processes])
-    counts = Counter(map(family, processes))
+    counts = Counter(map(family, sorted(processes, key=lambda process: record(process).rank)))
     whole = {name: len(FAMILIES[name].processes) for name in counts}
     return ", ".join(name if count == whole[name] else f"{count} of {name}" for name, count in counts.items())

@@ -107,7 +107,8 @@ class Summary(Report):
         totals = totals_of(result, entries)
         partial = _partial(totals)
         numbers = np.stack([shown(total) for total in totals], axis=1) * [1, *[100] * 5]
-        numbers[..., 0][(partial == 1) & (numbers[..., 0] == 0)] = np.nan
+        nothing = numbers[..., 0] == 0
+        numbers[nothing, 1:] = numbers[nothing & (partial == 1), 0] = np.nan
         numbers = np.concatenate([numbers[..., :1], np.minimum(numbers[..., [2, 3, 4, 5, 1]], 999.9)], axis=-1)
         cells = " %#10.4g" + " %+6.1f %+6.1f %6.1f %7.1f %6.2f" * self._errors
         orders = [entry.orders[0].upper() if len(entry.orders) == 1 else "" for entry in entries]

@@ -27,7 +27,7 @@ def digits(value: float) -> str:
         return "0" if value == 0 else "-"
     text = f"{value:.3e}"
     rounded = float(text)
-    return f"{rounded:.{3 - floor(log10(rounded))}f}" if 0.01 <= rounded < 1e4 else text
+    return f"{rounded:.{max(3 - floor(log10(rounded)), 0)}f}" if 0.001 <= rounded < 1e7 else text
 
 
 def percent(fraction: float, sign: str = "", places: int = 1) -> str:
