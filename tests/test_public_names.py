@@ -20,16 +20,17 @@ MEMBERS = {
         import_slha_string get_parameter get_parameters clear_parameter clear_parameters get_features
         get_unique_features get_features_dict eval_xsection write_slha""",
     xsec.gambit: "get_xsection import_slha_string set_parameters",
-    Predictor.load(): "load predict processes energy directory provenance domain accuracy",
+    Predictor.load(): """load predict processes energy directory provenance domain accuracy order squarks available
+        provenance_of""",
     Predictor.load().domain: "light third decoupled limits explain",
     Predictor.load().provenance: """energy calculator pdf pdf_id pdf_error_type pdf_confidence pdf_members
         alphas_method code_version""",
     Predictor.load().predict({"mean": 1}): """processes nlo_fb status regression scale pdf alphas scale_shifts
-        alphas_shifts totals""",
+        alphas_shifts totals sigma_fb orders total""",
 }
 ARGUMENTS = {
-    Predictor.load: "energy directory threads",
-    Predictor.predict: "self parameters processes",
+    Predictor.load: "energy directory threads order squarks",
+    Predictor.predict: "self parameters processes errors",
     Result.totals: "self skip_missing",
     xsec_predict.read_spectrum: "path",
     xsec_predict.write_slha: "path result provenance variations",
@@ -46,13 +47,13 @@ FLAGS = {
     "xsec cite": "--energy --process --models",
     "xsec-download-gprocs": "-g --gp_dir -t --process_type",
     "xsec-test": "-g --gp_dir",
-    "xsec-train fit": f"--config --process -o --output --shard {RUNNING}",
-    "xsec-train validate": "-o --output",
+    "xsec-train fit": f"--order --config --process -o --output --shard {RUNNING}",
+    "xsec-train validate": "--order -o --output",
     "xsec-pipeline sample": "--prior --points --seed --light --third --config -o --output --overwrite",
     "xsec-pipeline compute": f"""--energy --pdf --alphas-sets --calculator --tables --prospino --timeout --process
-        --variant --config -o --output --shard {RUNNING}""",
+        --variant --order --squarks --config -o --output --shard {RUNNING}""",
     "xsec-pipeline tabulate": f"--prospino --family --quality --timeout --config -o --output --shard {RUNNING}",
-    "xsec-pipeline run": f"--energy --pdf --prospino --dry-run -o --output {RUNNING}",
+    "xsec-pipeline run": f"--order --squarks --energy --pdf --prospino --dry-run -o --output {RUNNING}",
     "xsec-pipeline merge": "-o --output --overwrite",
     "xsec-pipeline status": "",
 }

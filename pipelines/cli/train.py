@@ -34,7 +34,11 @@ def main() -> None:
     help="A family, a group or two PDG codes.  [default: all in the data]",
 )
 @click.option(
-    "--order", "orders", multiple=True, type=click.Choice(ORDERS), help="Repeat it for several.  [default: the data's]"
+    "--order",
+    "orders",
+    multiple=True,
+    type=click.Choice(ORDERS),
+    help="Repeat it for several.  [default: nlo and the data's]",
 )
 @click.option("-o", "--output", type=_PATH, required=True, help="The folder for the models.")
 @execution_options

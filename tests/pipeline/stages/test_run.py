@@ -56,6 +56,17 @@ def test_a_run_makes_models_that_shards_reproduce_and_redoes_only_what_changed(p
     assert "did not finish" in pipeline("status run")
 
 
+def test_a_run_at_a_resummed_order_makes_both_orders_and_a_later_fit_keeps_the_other(pipeline):
+    pipeline("run c.toml --order nll -o run")
+    assert json.loads(Path("run/validation/summary.json").read_text())["order"] == "nll"
+    resummed = Path("run/models/gg-nll.h5").read_bytes()
+    line = "fit run/data.h5 --config c.toml --order nlo -o run/models --overwrite"
+    assert CliRunner().invoke(train, line.split(), catch_exceptions=False).exit_code == 0
+    assert Path("run/models/gg-nll.h5").read_bytes() == resummed
+    result = Predictor.load(directory="run/models", order="nll").predict({"m1000021": 1000, "mean": 1000})
+    assert result.orders == ("nll",)
+
+
 def test_a_dry_run_scales_with_the_points_and_writes_nothing(pipeline, tmp_path):
     write_set(tmp_path, "toy", [1], "replicas")
     direct = CONFIG.format(generations=2) + '[compute]\ncalculator = "prospino"\npdf = "./toy"\nprospino = "/bin/sh"'
