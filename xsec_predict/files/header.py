@@ -14,9 +14,9 @@ NAME = "point"
 
 _DELIMITERS = ",;\t| "
 _UNIT = r"(?:[(\[/]?(?:in)?([kmgt]ev)[)\]]?)?"
-_HEADING = re.compile(rf"({'|'.join((*PARAMETERS, NAME))}){_UNIT}")
+_HEADING = rf"({'|'.join((*PARAMETERS, NAME))}){_UNIT}"
 _HINT = re.compile(r"m[12]0000|mix\d\d|mean")
-_ENERGY = re.compile(
+_ENERGY = (
     r"((?:sqrt|root|\u221a)[({]?s[)}]?|e(?:cms?|com)|c(?:ms?|om)e|eb(?:eam)?[12]?|"
     rf"(?:beam|cms?|com|collider|collision|lhc|cent(?:er|re)ofmass)?energy(?:cm|com)?){_UNIT}"
 )
@@ -63,8 +63,9 @@ class Header:
         loose = (index for index, cell in enumerate(self.cells) if _plain(cell) == plain)
         return exact or list(loose) or [index for index, name, _ in self.known if name == plain]
 
-    def _matching(self, pattern: re.Pattern[str]) -> list[tuple[int, str, str | None]]:
-        found = {cell: match for cell in set(self.cells) if (match := pattern.fullmatch(_plain(cell)))}
+    def _matching(self, pattern: str) -> list[tuple[int, str, str | None]]:
+        matches = re.compile(pattern).fullmatch
+        found = {cell: match for cell in set(self.cells) if (match := matches(_plain(cell)))}
         return [(index, found[cell][1], found[cell][2]) for index, cell in enumerate(self.cells) if cell in found]
 
 

@@ -13,7 +13,6 @@ from ..support.errors import InputError
 from .header import HEADER_LINES, Header, find_header
 from .lhe import LHE_TAG
 from .reading import Reading as Reading
-from .sheet import Sheet
 from .slha import HEADER, Blocks
 from .spectrum import Spectrum, announce, spectrum_of
 from .text import PathLike, TextFile, legible, open_text
@@ -57,6 +56,8 @@ def iter_chunks(
     reading = reading or Reading()
     with open_text(path) as file:
         if header := _csv_header(file):
+            from .sheet import Sheet  # a spectrum's start-up need not pay for it
+
             first = True
             for names, table, kept in Sheet(file, header, reading).batches():
                 for start in range(0, len(names), chunk_rows):

@@ -128,7 +128,7 @@ def test_many_points_get_a_row_for_each_family(xsec, tmp_path):
     assert [(row[-9], row[-1]) for row in rows] == [(row["family"], row["status"]) for row in wanted]
     for row, right in zip(rows, wanted, strict=True):
         assert float(row[-7].rstrip("-") or 0) == pytest.approx(float(right["sigma_fb"]), rel=1e-3)
-        assert float(row[-4]) == pytest.approx(100 * float(right["pdf_up"]), abs=0.06)
+        assert float(row[-4].rstrip("-") or 0) == pytest.approx(100 * float(right["pdf_up"]), abs=0.06)
     assert (rows[0][0], name in text, "2 points have a partial total" in text) == ("nan", True, True)
 
 
