@@ -80,5 +80,8 @@ class Calculator(Protocol):
     def compute(self, table: Floats, processes: Sequence[Process], variants: Sequence[str]) -> CrossSections:
         """Results for a table of points, with their signs as they come. Raises `CalculationError` on a failure."""
 
+    def doubts(self, table: Floats, processes: Sequence[Process]) -> list[str]:
+        """Warnings about results that will be less accurate than their errors say."""
+
     def explain(self, point: Floats, process: Process) -> str:
         """Why a process is closed or undefined at one row of a table; empty if it is neither."""

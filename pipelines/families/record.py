@@ -25,6 +25,8 @@ class Method(Generic[Context]):
     obstacles: Callable[[Context, Floats, Process], Obstacles]
     fingerprint: Callable[[Context], Mapping[str, Any]] = lambda _: {}
     """Digests of data that only this family reads."""
+    doubts: Callable[[Floats, Sequence[Process]], Iterable[str]] = lambda _table, _processes: ()
+    """What a user should know before these points and processes are computed in this way."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 """Pairs of stops or sbottoms. Each is its own degenerate process, so Prospino computes it directly at NLO."""
 
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
 
 from xsec_predict.physics import born
-from xsec_predict.physics.parameters import M_TOP, MIXINGS, STRONG_PARAMETERS, THIRD_GENERATION_CAP, mass_name
+from xsec_predict.physics.parameters import COLUMN, M_TOP, MIXINGS, STRONG_PARAMETERS, THIRD_GENERATION_CAP, mass_name
 from xsec_predict.physics.particles import BOTTOM, THIRD_SQUARKS, TOP, flavour, particle_name, state
 from xsec_predict.physics.processes import Process
 from xsec_predict.support.arrays import Floats
@@ -21,6 +22,8 @@ from .strong.record import StrongFamily
 from .strong.stop_sheets import Sector
 from .strong.virtual import Sheet
 
+_ROUNDING_MASS = 1500.0
+"""Prospino's own results jitter by up to 2% at this mass in GeV, and by tens of percent at three times as much."""
 SECTORS = {
     TOP: Sector("stop", "tb", M_TOP, gluino_cap=6.0, mean_layers=(50, 250, 700, 1500, 3500)),
     BOTTOM: Sector("sbottom", "bb", 0.0, gluino_cap=3.0, mean_layers=(1500,)),
@@ -90,6 +93,15 @@ def _singularities(spectra: Spectra, process: Process) -> Obstacles:
     return {"Prospino is singular exactly at this threshold": gap == SECTORS[flavour(process[1])].quark_mass}
 
 
+def _rounding_doubts(table: Floats, processes: Sequence[Process]) -> Iterator[str]:
+    masses = table[:, [COLUMN[mass_name(process[1])] for process in processes]]
+    if heavy := int((np.isfinite(masses) & (masses > _ROUNDING_MASS)).sum()):
+        yield (
+            f"{heavy} stop or sbottom pair(s) have a mass above {_ROUNDING_MASS:g} GeV, where rounding in Prospino's "
+            "loops can spoil a result far beyond its stated error; the `tables` calculator is free of that"
+        )
+
+
 PHYSICS = ThirdGeneration(
     "tb",
     gluinos=0,
@@ -100,4 +112,4 @@ PHYSICS = ThirdGeneration(
     prospino_seconds=9.9,
     resummation=Resummation(colours, {"nll": 0.004, "nnll": 0.007}, squark_kappa),
 )
-FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities))
+FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities, _rounding_doubts))

@@ -28,7 +28,8 @@ def softening(tau: Floats, mu: Floats) -> Floats:
 
 
 def tau_nodes(lowest: float) -> Floats:
-    targets = np.linspace(*coordinate(np.array([lowest, TAU_MAX])), _TAU_NODES)
+    first, last = coordinate(np.array([lowest, TAU_MAX]))
+    targets = np.linspace(first, last, _TAU_NODES)
     low, high = np.full(_TAU_NODES, lowest), np.full(_TAU_NODES, TAU_MAX)
     for _ in range(60):
         middle = np.sqrt(low * high)

@@ -1,6 +1,6 @@
 """Where luminosities come from: the package, the disk cache, or the PDF set itself."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -27,8 +27,9 @@ def table_of(
     table_type: type[Table], kind: str, shipped: Mapping[str, Path], pdf: str, alphas_sets: tuple[str, ...]
 ) -> tuple[Table, list[str]]:
     """The same for any type of table. `kind` names its files and cache entries."""
+    read = cast(Callable[[type[Table], str, Path], tuple[Table, list[str]]], _read)
     if pdf in shipped and not alphas_sets:
-        return cast(tuple[Table, list[str]], _read(table_type, kind, shipped[pdf]))
+        return read(table_type, kind, shipped[pdf])
     choice = PdfChoice.find(pdf, alphas_sets)
     path = cache.entry(kind, choice.description, choice.digests)
     key = (path, choice.main.name, *choice.digests)
@@ -36,7 +37,7 @@ def table_of(
         return cast(Table, _COMPUTED[kind][1]), choice.digests
     if path:
         with suppress(FileError):
-            return cast(tuple[Table, list[str]], _read(table_type, kind, path))
+            return read(table_type, kind, path)
     table = table_type.compute(choice)
     _COMPUTED[kind] = key, table
     if path:

@@ -114,7 +114,7 @@ class Luminosities:
 
     @property
     def variant_count(self) -> int:
-        return self.values.shape[-1] + len(SCALE_FACTORS) - 1
+        return len(self.inverse_alphas.T) + len(SCALE_FACTORS) - 1
 
     @cached_property
     def _narrowed(self) -> dict[tuple[int, ...], "Luminosities"]:

@@ -40,5 +40,9 @@ class TablesCalculator(TablesContext):
         )
         return gather(pieces, (len(table), len(processes), len(variants)), self.order)
 
+    def doubts(self, table: Floats, processes: Sequence[Process]) -> list[str]:
+        groups = ([processes[index] for index in members] for members in places(processes).values())
+        return [doubt for own in groups for doubt in record(own[0]).tables.doubts(table, own)]
+
     def explain(self, point: Floats, process: Process) -> str:
         return first_obstacle(record(process).tables.obstacles(self, point.reshape(1, -1), process))

@@ -1,6 +1,6 @@
 """A strong family in the `prospino` calculator."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,6 +92,7 @@ class Driver:
     family: StrongFamily
     results: Callable[[Run], Floats] = lo_times_k
     singularities: Callable[[Spectra, Process], Obstacles] = lambda _spectra, _process: {}
+    doubts: Callable[[Floats, Sequence[Process]], Iterable[str]] = lambda _table, _processes: ()
 
     def compute(
         self, context: ProspinoContext, table: Floats, processes: Sequence[Process], variants: Sequence[str]

@@ -14,7 +14,7 @@ def family_of(physics: StrongFamily, driver: Driver | None = None) -> Family:
     return Family(
         physics.name,
         tables=Method(partial(from_tables.compute, physics), partial(from_tables.obstacles, physics)),
-        prospino=Method(driver.compute, driver.obstacles),
+        prospino=Method(driver.compute, driver.obstacles, doubts=driver.doubts),
         tabulation=Tabulation(partial(tabulation.nodes, physics), partial(tabulation.arrays, physics)),
         run_name=physics.run_name,
         prospino_seconds=driver.seconds,

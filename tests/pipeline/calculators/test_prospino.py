@@ -160,3 +160,10 @@ def test_in_the_produced_scheme_degenerate_squarks_share_a_run(tmp_path, pdf):
     calculator = replace(stand_in(tmp_path, pdf, HELLO, *answers(1, 2, 10, 15), END), squarks="produced")
     found = calculator.compute(as_table(POINT), [(1000001, 1000021), (1000002, 1000021)], ["central"])
     assert found.nlo_fb.ravel().tolist() == [1500, 3000]
+
+
+def test_heavy_stops_are_doubted_where_they_are_produced(tmp_path, pdf):
+    calculator, table = stand_in(tmp_path, pdf), as_table(POINT | {"m1000006": [1400, 1600, 4000, np.inf, np.nan]})
+    assert calculator.doubts(table, [GG, (-1000005, 1000005)]) == []
+    (doubt,) = calculator.doubts(table, [GG, (-1000006, 1000006)])
+    assert doubt.startswith("2 stop or sbottom pair(s) have a mass above 1500 GeV")
