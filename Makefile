@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint benchmark benchmark-tables benchmark-resummation benchmark-electroweak benchmark-gambit
+.PHONY: example test lint benchmark benchmark-tables benchmark-resummation benchmark-electroweak benchmark-gambit benchmark-scan
 
-example: .venv/base  ## Print the cross-sections of the example spectrum
-	$(BIN)/xsec predict examples/spectrum.slha
+example: .venv/base  ## Sum up the cross-sections of the example spectrum
+	$(BIN)/xsec summary examples/spectrum.slha
 
 test: .venv/dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
@@ -28,6 +28,9 @@ benchmark-electroweak: .venv/dev  ## Winos and sleptons, against the LHC working
 
 benchmark-gambit: .venv/dev  ## Every signed pair through GAMBIT's adapter, against one call of predict
 	$(BIN)/python benchmarks/gambit.py
+
+benchmark-scan: .venv/dev  ## Reading and writing a large scan
+	$(BIN)/python benchmarks/scan.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
