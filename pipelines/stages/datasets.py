@@ -27,6 +27,8 @@ def compute_stage(
 ) -> None:
     """Bring a data set, or one shard of it, up to date."""
     work = compute.plan(calculator, points, processes, variants, sigma_column=sigma_column)
+    for doubt in calculator.doubts(points.table, processes):
+        warnings.warn(doubt, XsecWarning, stacklevel=2)
     run_plan(work, compute.assemble, output, execution)
     if not execution.shard:
         report_gaps(output, execution, calculator)

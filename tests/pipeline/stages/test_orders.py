@@ -44,6 +44,9 @@ class Mock:
     def fingerprint_for(self, processes):
         return {"mock": 1}
 
+    def doubts(self, table, processes):
+        return ["it is too heavy"] * bool(table[0, 0] > 1000)
+
     def explain(self, point, process):
         return "it is spoilt"
 
@@ -98,6 +101,11 @@ def test_a_bad_resummed_value_costs_that_value_alone(capsys):
     assert np.isfinite(whole(data, "nlo_fb")).all()
     assert not data.gaps.any()
     assert [rows("d.csv")[4][name] for name in ("nlo_fb", "sigma_fb")] == ["1200", ""]
+
+
+def test_a_calculators_doubts_are_warnings():
+    with pytest.warns(XsecWarning, match="it is too heavy"):
+        compute_stage(Mock(), Points(["p"], [""], as_table({"m1000021": 4000}), None), TWO, (), Path("d.h5"), ONE)
 
 
 def test_strong_nlo_results_stay_in_the_first_format_and_gain_a_column_only_when_asked():
