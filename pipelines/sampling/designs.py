@@ -81,6 +81,8 @@ def degenerate(rng: Generator, count: int, ranges: Ranges) -> Floats:
     near = _near(rng, first + rng.choice([-M_TOP, 0, 0, M_TOP], count), low)
     second = np.select([case < 3, case < 7], [pair - lighter, free], near)
     gluino, squark = np.where(rng.random(count) < 0.5, [first, second], [second, first])
+    beyond = np.where(rng.random((2, count)) < 0.5, _heavy(rng, ranges, (2, count)), rng.uniform(top / 3, top, (2, count)))
+    gluino, squark = np.where(rng.random(count) < 0.15, beyond, [gluino, squark])  # these serve stops and sbottoms
     masses = {GLUINO_MASS: gluino, **dict.fromkeys(LIGHT_MASSES, squark)}
     for pid in THIRD_SQUARKS:
         own = np.where(rng.random(count) < 0.15, _heavy(rng, ranges, (count,)), _spread(rng, ranges.third, (count,)))

@@ -126,7 +126,7 @@ def quarks_to_gluinos(s: Floats, gluino: Floats, left: Floats, right: Floats) ->
         x_over_d, x_over_d2 = width * e.delta**2 * e.excess, 2 * e.delta**3 * (1 / e.ends - e.excess)
         over_d = s * ((s / 2 - m2) * e.one_over_d - x_over_d) - e.p_over_d
         over_d2 = s * ((s / 2 - m2) * e.one_over_d2 - x_over_d2) - e.p_over_d2
-        total += 128 / 3 * over_d2 - 96 * (over_d / s + m2 * e.one_over_d) + 16 / 3 * m2 * s * e.one_over_d / e.centre
+        total = total + 128 / 3 * over_d2 - 96 * (over_d / s + m2 * e.one_over_d) + 16 / 3 * m2 * s * e.one_over_d / e.centre
     return _flux(s) * total / 2
 
 

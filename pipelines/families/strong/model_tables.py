@@ -15,7 +15,9 @@ from ...pdfs.luminosity import Luminosities
 
 _LAST_TAU = 0.93
 """Nothing is left beyond it, even of the heaviest pair."""
-_SHEETS = {"central": (0.2, layout.SCALE_TERMS, 17), "varied": (0.45, 4, 10)}
+_TINY = 1e-30
+"""A set may have no heavy quarks at all."""
+_SHEETS = {"central": (0.2, 8, 17), "varied": (0.4, 5, 8)}
 """The step in the coordinate of tau, the number of scales, and the bits that are kept of each mantissa."""
 
 
@@ -32,9 +34,12 @@ def model_tables(family: str, calculator: Calculator) -> Arrays:
         tau, scales = _nodes(source, first_tau, step, scale_count)
         values = np.array([_values(source, channel, tau, scales) for channel in channels])
         central, shifted, members = np.split(values, [1, 1 + len(SHIFTS)], axis=-1)
-        changes = [shifted - central, pdf_directions(central[..., 0], members, provenance)] if name == "varied" else []
-        values = short_mantissas(np.concatenate([central, *changes], axis=-1), bits)
-        arrays |= {f"{name}/tau": tau, f"{name}/scales": scales, f"{name}/values": values}
+        values = central
+        if name == "varied":
+            values = np.concatenate([central, shifted - central, pdf_directions(central[..., 0], members, provenance)], axis=-1)
+            norms = np.linalg.norm(values, axis=-1, keepdims=True) + _TINY
+            values, arrays["varied/log_norms"] = values / norms, np.log(norms).astype(np.float32)
+        arrays |= {f"{name}/tau": tau, f"{name}/scales": scales, f"{name}/values": short_mantissas(values, bits)}
     return arrays
 
 

@@ -125,18 +125,18 @@ class LeadingOrder:
     def _table(self, name: str) -> tuple[Floats, Ints]:
         """The weights of all channels in one array, and where those of each subprocess begin."""
         if name not in self._tables:
-            derive, cells = (
-                (tables.central_cells, self._cells[0]) if name == "central" else (tables.varied_nodes, self._cells[1])
-            )
             found = [
-                self._workshop.once(
-                    (model, name, channel, cells),
-                    partial(derive, tables.Sheet.of(model.tables, name, channel), self._first, cells),
-                )
+                self._workshop.once((model, name, channel, *self._cells), partial(self._derive, model, name, channel))
                 for model, channel in self._channels
             ]
             self._tables[name] = np.concatenate(found), len(found[0]) * self._channel[:, None]
         return self._tables[name]
+
+    def _derive(self, model: Model, name: str, channel: str) -> Floats:
+        sheet = tables.Sheet.of(model.tables, name, channel)
+        if name == "central":
+            return tables.central_cells(sheet, self._energy, self._first, self._cells[0])
+        return tables.varied_nodes(sheet, self._first, self._cells[1])
 
     def _by_function(self, parts: Floats) -> Floats:
         return parts if len(parts) == len(self._starts) else np.add.reduceat(parts, self._starts)

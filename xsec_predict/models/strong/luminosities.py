@@ -6,7 +6,8 @@ alpha_s^2 L over a smooth envelope, on nodes that are evenly spaced in `coordina
     channels           the names of the initial states
     central/values     (channels, tau, scales, 1), with central/tau and central/scales
     varied/values      (channels, tau, scales, 1 + changes) on coarser nodes: the central value, then what the two
-                       scales and the two values of alpha_s add to it, then its signed PDF directions
+                       scales and the two values of alpha_s add to it, then its signed PDF directions. They are
+                       divided by their norm, whose logarithm is varied/log_norms, as that is the smoother
 """
 
 from dataclasses import dataclass
@@ -19,7 +20,8 @@ NODES = 12
 """Of the Gauss rule in u, where ln(tau / tau_threshold) = u^2 ln(1 / tau_threshold)."""
 MOMENTS = 4
 """A variant's ratio to the central luminosity is a polynomial in u^2 with so many terms."""
-SCALE_TERMS = 6
+SCALE_TERMS = 5
+"""The weights are polynomials in the scale's `evolution` with so many terms."""
 LIGHTEST, MOST_OF_ENERGY = 45.0, 0.86
 """The lowest produced mass and scale in GeV, and the largest share of the energy that a pair may need."""
 CENTRAL_STEP, VARIED_STEP = 0.2, 0.3
@@ -28,6 +30,8 @@ EVOLUTION_NODES = np.linspace(-0.26, 0.44, 8)
 
 _LAMBDA, _TYPICAL_LOG = 0.2, 7.0
 _CROWDING = 4
+_LOWEST_SCALE = 1 / 17
+"""Over the threshold. `mean` is at least an eighth of any squark's mass, and a scale at least half of `mean`."""
 _FALL, _SOFTENING = 13.0, 2.2
 
 
@@ -82,12 +86,14 @@ class Sheet:
     tau: Floats
     evolved: Floats
     values: Floats
+    log_norms: Floats | None
 
     @classmethod
     def of(cls, tables: Arrays, name: str, channel: str) -> "Sheet":
         place = tables["channels"].tolist().index(channel.encode())
         values = tables[f"{name}/values"][place].astype(np.float64)
-        return cls(tables[f"{name}/tau"], evolution(tables[f"{name}/scales"]), values)
+        norms = tables[key][place].astype(np.float64) if (key := f"{name}/log_norms") in tables else None
+        return cls(tables[f"{name}/tau"], evolution(tables[f"{name}/scales"]), values, norms)
 
     def at(self, tau: Floats, evolved: Floats) -> Floats:
         """The values at every pair of a tau and a scale, with shape (*tau, scales, columns). Zero near tau = 1."""
@@ -95,9 +101,14 @@ class Sheet:
         position = (coordinate(np.minimum(tau, self.tau[-1])) - first) * ((len(self.tau) - 1) / (last - first))
         cell = np.clip(position.astype(np.intp), 1, len(self.tau) - 3)
         across = np.vander(evolved, len(self.evolved)) @ np.linalg.inv(np.vander(self.evolved))
-        rows = (across @ self.values).reshape(len(self.tau), -1)[cell[..., None] + np.arange(-1, 3)]
-        found = (cubic_weights(position - cell)[..., None, :] @ rows).reshape(*tau.shape, len(evolved), -1)
-        return np.asarray(found * (envelope(tau[..., None], evolved) * (tau < self.tau[-1])[..., None])[..., None])
+        stencil, weights = cell[..., None] + np.arange(-1, 3), cubic_weights(position - cell)[..., None, :]
+
+        def interpolate(values: Floats) -> Floats:
+            rows = (across @ values).reshape(len(self.tau), -1)[stencil]
+            return np.asarray((weights @ rows).reshape(*tau.shape, len(evolved), -1))
+
+        factor = (envelope(tau[..., None], evolved) * (tau < self.tau[-1])[..., None])[..., None]
+        return interpolate(self.values) * (factor if self.log_norms is None else factor * np.exp(interpolate(self.log_norms)))
 
     def weights(self, thresholds: Floats, evolved: Floats, nodes: int = NODES) -> Floats:
         """What multiplies the Born term at each node, with shape (thresholds, nodes, scales, columns)."""
@@ -106,14 +117,19 @@ class Sheet:
         return np.asarray(self.at(tau ** (1 - u2), evolved) * (-np.log(tau) * weights)[..., None, None])
 
 
-def central_cells(sheet: Sheet, first: float, cells: int) -> Floats:
+def central_cells(sheet: Sheet, energy: float, first: float, cells: int) -> Floats:
     """The weights over the envelope as polynomials, with shape (cells, 4 x `SCALE_TERMS`, nodes).
 
-    Their variables are the position within a cell of the threshold's `coordinate`, and the scale's `evolution`.
+    Their variables are the position within a cell of the threshold's `coordinate`, and the scale's `evolution`. The
+    second spans only the scales that the threshold can have, so that few terms will do.
     """
     tau = tau_at(first + CENTRAL_STEP * np.arange(-1, cells + 2))
     weights = sheet.weights(tau, sheet.evolved)[..., 0] / envelope(tau[:, None, None], sheet.evolved)
-    powers = weights @ np.linalg.inv(np.vander(sheet.evolved, increasing=True)).T
+    low = evolution(np.maximum(LIGHTEST, _LOWEST_SCALE * energy * np.sqrt(tau)))[:, None]
+    low, high = np.minimum(low, sheet.evolved[-3]), sheet.evolved[-1]
+    fewer = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(SCALE_TERMS))/ 2
+    exact = fewer[..., None] ** np.arange(len(sheet.evolved)) @ np.linalg.inv(np.vander(sheet.evolved, increasing=True))
+    powers = weights @ np.linalg.solve(fewer[..., None] ** np.arange(SCALE_TERMS), exact).transpose(0, 2, 1)
     stencils = np.lib.stride_tricks.sliding_window_view(powers, 4, axis=0)
     return np.ascontiguousarray((stencils @ CUBIC.T).transpose(0, 3, 2, 1)).reshape(cells, -1, NODES)
 
