@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xsec_predict.support.arrays import Floats, Ints
 
@@ -14,12 +13,6 @@ def gauss(nodes: int) -> tuple[Floats, Floats]:
     """The nodes and weights of the Gauss-Legendre rule on [0, 1]."""
     points, weights = np.polynomial.legendre.leggauss(nodes)
     return (points + 1) / 2, weights / 2
-
-
-def short_mantissas(values: Floats, bits: int) -> NDArray[np.float32]:
-    """Single-precision values with all but so many bits of the mantissa rounded to zero, which packs well."""
-    rounded = (values.astype(np.float32).view(np.uint32) + (1 << 22 - bits)) >> 23 - bits
-    return np.ascontiguousarray(rounded << 23 - bits).view(np.float32)
 
 
 def lagrange(nodes: Floats, x: Floats) -> Floats:

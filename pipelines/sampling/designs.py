@@ -58,7 +58,9 @@ def thresholds(rng: Generator, count: int, ranges: Ranges) -> Floats:
 
     gluino = table[:, COLUMN[GLUINO_MASS]]
     mean = table[:, COLUMN["mean"]]
-    gluino[:] = np.where(mean < ranges.light[1], _near(rng, mean + rng.choice([0, M_TOP], count), ranges.light[0]), gluino)
+    gluino[:] = np.where(
+        mean < ranges.light[1], _near(rng, mean + rng.choice([0, M_TOP], count), ranges.light[0]), gluino
+    )
     for pid in THIRD_SQUARKS:
         column = table[:, COLUMN[mass_name(pid)]]
         threshold = _near(rng, gluino + M_TOP * (flavour(pid) == TOP), ranges.third[0])
@@ -81,7 +83,9 @@ def degenerate(rng: Generator, count: int, ranges: Ranges) -> Floats:
     near = _near(rng, first + rng.choice([-M_TOP, 0, 0, M_TOP], count), low)
     second = np.select([case < 3, case < 7], [pair - lighter, free], near)
     gluino, squark = np.where(rng.random(count) < 0.5, [first, second], [second, first])
-    beyond = np.where(rng.random((2, count)) < 0.5, _heavy(rng, ranges, (2, count)), rng.uniform(top / 3, top, (2, count)))
+    beyond = np.where(
+        rng.random((2, count)) < 0.5, _heavy(rng, ranges, (2, count)), rng.uniform(top / 3, top, (2, count))
+    )
     gluino, squark = np.where(rng.random(count) < 0.15, beyond, [gluino, squark])  # these serve stops and sbottoms
     masses = {GLUINO_MASS: gluino, **dict.fromkeys(LIGHT_MASSES, squark)}
     for pid in THIRD_SQUARKS:
@@ -123,4 +127,10 @@ def _heavy(rng: Generator, ranges: Ranges, shape: tuple[int, ...]) -> Floats:
     return np.asarray(ranges.light[1] * 10 ** (_HEAVY_DECADES * rng.random(shape) ** 2))
 
 
-DESIGNS: dict[str, Prior] = {SHARED_DESIGN: pairs, "extremes": extremes, "thresholds": thresholds, "degenerate": degenerate, "unequal": unequal}
+DESIGNS: dict[str, Prior] = {
+    SHARED_DESIGN: pairs,
+    "extremes": extremes,
+    "thresholds": thresholds,
+    "degenerate": degenerate,
+    "unequal": unequal,
+}

@@ -1,13 +1,13 @@
 """How a function's arguments become a GP's inputs, and what is subtracted from its target."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from ..support.arrays import Floats
 
-Encoding: TypeAlias = tuple[list[Floats], list[Floats]]
-"""The features, and the basis functions of the trend."""
+Encoding: TypeAlias = tuple[Sequence[Floats] | Floats, Sequence[Floats] | Floats]
+"""The features, and the basis functions of the trend, along a first axis."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,15 +55,13 @@ def _lo_encoding(arguments: Floats, energy: float) -> Encoding:
     return features, [*shared.falling(gluino, energy), features[1], features[1] * x, features[1] * np.log(x)]
 
 
-def _k_encoding(arguments: Floats, energy: float) -> Encoding:
+def _k_masses(arguments: Floats) -> tuple[Floats, Floats, Floats]:
     gluino = arguments[0]
-    return shared.k_encoding(
-        gluino, np.minimum(shared.raised_mean(arguments), shared.HEAVY_RATIO * gluino), gluino, energy
-    )
+    return gluino, np.minimum(shared.raised_mean(arguments), shared.HEAVY_RATIO * gluino), gluino
 
 
 _LO = Encoder("gluinos", ("mass", "squark exchange", "its slope", "d less u", "sea less u"), _lo_encoding)
-_K = Encoder("k-gg", ("scale", "gluino / mean"), _k_encoding, arguments=2)
+_K = shared.KEncoders.of("gg", _k_masses, stretch=8.0)
 _FUNCTION = Function(
     Topology(
         "gluinos",

@@ -24,13 +24,13 @@ def _lo_encoding(arguments: Floats, energy: float) -> Encoding:
     return [np.log(mass), np.log(gluino / squark), scale], shared.falling(mass, energy, scale)
 
 
-def _k_encoding(arguments: Floats, energy: float) -> Encoding:
+def _k_masses(arguments: Floats) -> tuple[Floats, Floats, Floats]:
     gluino, mean = arguments[0], shared.raised_mean(arguments)
-    return shared.k_encoding(gluino, mean, (gluino + mean) / 2, energy)
+    return gluino, mean, (gluino + mean) / 2
 
 
 _LO = Encoder("associated", ("mass", "gluino / squark", "scale"), _lo_encoding)
-_K = Encoder("k-sg", ("scale", "gluino / mean"), _k_encoding, arguments=2)
+_K = shared.KEncoders.of("sg", _k_masses, stretch=3.0)
 _TOPOLOGY = Topology(
     "associated",
     produced=(0, 2),

@@ -1,6 +1,6 @@
 """Stop and sbottom pairs. A flavour's two states are one function, with masses exchanged and sin(2 theta) reversed."""
 
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -23,6 +23,14 @@ _STOP_STRETCH = 10.0
 """The gluino's coordinate is linear within 10% of the stop's mass, and logarithmic beyond."""
 _STEP_WIDTH, _STEP_STRETCH = 0.03, 0.4
 """It is stretched within 3% of the sbottom's mass, by a factor that was tuned on the calculator."""
+_MASS_STRETCH = 5.0
+"""The `born` features give heavy pairs more room, as the PDFs change fastest there."""
+_BUMP_CENTRES, _BUMP_WIDTHS = np.array([[-0.9, -0.3, 0.1, 0.45, 1.0], [0.5, 0.3, 0.2, 0.3, 0.5]])[..., None, None]
+"""Gaussians in ln(spectator / produced mass), which crowd where the spectator pair opens beside the produced one."""
+_LIGHTEST_SPECTATOR = 50.0
+"""That of the calculator. The other flavour's squarks are no inputs, so they have no range of their own."""
+_THIRD_SPECTATORS = np.array([3, 5, 6])
+"""Their places among the arguments, after the partner's."""
 
 
 def _spectator(ratio: Floats) -> Floats:
@@ -42,10 +50,7 @@ def _spectators(arguments: Floats, gluino_ratio: float) -> tuple[Floats, Floats,
 
 def _products(*factors: list[Floats]) -> list[Floats]:
     """Every product of one function from each list."""
-    result = np.array(factors[0])
-    for factor in factors[1:]:
-        result = (result[:, None] * np.array(factor)).reshape(-1, result.shape[-1])
-    return list(result)
+    return list(reduce(shared.products, map(np.array, factors)))
 
 
 def _stop_encoding(arguments: Floats, energy: float) -> Encoding:
@@ -70,6 +75,47 @@ def _sbottom_encoding(arguments: Floats, energy: float) -> Encoding:
     return [np.log(mass), along + stable, mean, partner], basis
 
 
+def _spectator_basis(arguments: Floats, smooth: Floats, sine: Floats) -> Floats:
+    """The loops of the partner, and of the other flavour's two squarks, only add to K, so the trend can hold them.
+
+    If those two are not given, they count as being at `mean`.
+    """
+    masses = np.where(np.isnan(arguments[_THIRD_SPECTATORS]), arguments[1], arguments[_THIRD_SPECTATORS])
+    logs = np.log(np.minimum(np.maximum(masses, _LIGHTEST_SPECTATOR), THIRD_GENERATION_CAP) / arguments[2])
+    bumps = np.exp(-np.square((logs - _BUMP_CENTRES) / _BUMP_WIDTHS))
+    shapes = np.concatenate([bumps, [np.tanh(_SPECTATOR_SLOPE * logs), np.maximum(logs, 0)]])
+    partner = shapes[:, 0]
+    return shared.products(np.concatenate([partner, partner * (sine * sine), shapes[:, 1] + shapes[:, 2]]), smooth[:3])
+
+
+def _stop_k_encoding(arguments: Floats, energy: float) -> Encoding:
+    """As `_stop_encoding`, for K alone and with the third generation's spectators in the trend."""
+    gluino, mean, mass, _, cosine = arguments[:5]
+    ratio, mean = np.minimum(gluino / mass, _STOP_RATIO), _spectator(np.minimum(mean / mass, _MEAN_RATIO))
+    smooth, sine = shared.fall_basis(mass * (2 / energy)), 2 * cosine * np.sqrt(1 - cosine * cosine)
+    gap, top = (ratio - 1) * mass + M_TOP, M_TOP / mass
+    stable = np.heaviside(gap, 0)
+    pole = stable * np.sqrt(M_TOP / np.maximum(gap, _POLE_EDGE))
+    edges = np.array([pole, stable, pole * top, top])
+    own = shared.products(np.concatenate([edges, edges * sine, [mean]]), smooth[:3:2])
+    features = [smooth[1] + _MASS_STRETCH * smooth[2], np.arcsinh(_STOP_STRETCH * np.log(ratio)), mean, sine, pole]
+    return features, np.concatenate([smooth, own, _spectator_basis(arguments, smooth, sine)])
+
+
+def _sbottom_k_encoding(arguments: Floats, energy: float) -> Encoding:
+    """The same for sbottoms."""
+    gluino, mean, mass, _, cosine = arguments[:5]
+    ratio, mean = np.minimum(gluino / mass, _SBOTTOM_RATIO), _spectator(np.minimum(mean / mass, _MEAN_RATIO))
+    smooth, sine = shared.fall_basis(mass * (2 / energy)), 2 * cosine * np.sqrt(1 - cosine * cosine)
+    log = np.log(ratio)
+    stable, along = np.heaviside(log, 0), _STEP_STRETCH * np.arcsinh(log / _STEP_WIDTH) + log + ratio
+    powers = np.array([smooth[0], along, along * along])
+    sides = np.concatenate([powers, powers * stable])
+    own = shared.products(np.concatenate([sides[1:], sides * mean]), smooth[:3:2])
+    features = [smooth[1] + _MASS_STRETCH * smooth[2], along + stable, mean]
+    return features, np.concatenate([smooth, own, _spectator_basis(arguments, smooth, sine)])
+
+
 def _topology(whole: Encoder, k: Encoder, threshold: Threshold) -> Topology:
     encoders = {
         "born": {"nlo": k, "errors": k},
@@ -88,9 +134,11 @@ def _topology(whole: Encoder, k: Encoder, threshold: Threshold) -> Topology:
 
 _STOP = Encoder("stop", ("mass", "gluino", "mean", "partner", "mixing", "pole"), _stop_encoding, arguments=5)
 _SBOTTOM = Encoder("sbottom", ("mass", "gluino", "mean", "partner"), _sbottom_encoding, arguments=5)
+_STOP_K = Encoder("k-stop", ("mass", "gluino", "mean", "mixing", "pole"), _stop_k_encoding)
+_SBOTTOM_K = Encoder("k-sbottom", ("mass", "gluino", "mean"), _sbottom_k_encoding)
 _TOPOLOGIES = {
-    TOP: _topology(_STOP, _STOP, Threshold(-2 - M_TOP, _POLE_EDGE - M_TOP, error=0.25)),
-    BOTTOM: _topology(_SBOTTOM, _SBOTTOM, Threshold(-5.0, 5.0, error=0.05)),
+    TOP: _topology(_STOP, _STOP_K, Threshold(-2 - M_TOP, _POLE_EDGE - M_TOP, error=0.25)),
+    BOTTOM: _topology(_SBOTTOM, _SBOTTOM_K, Threshold(-5.0, 5.0, error=0.05)),
 }
 
 

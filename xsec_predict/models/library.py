@@ -121,7 +121,7 @@ class Library:
         """The one check that there is a model for a process."""
         if process not in self.available:
             raise UnknownProcessError(
-                f"the models in {self.folder} have no {process_name(process)} {process}: train it with `xsec-train fit`"
+                f"{self.folder} has no model for {process_name(process)} {process}: train it with `xsec-train fit`"
             )
 
     def model_for(self, process: Process) -> Model:

@@ -16,7 +16,7 @@ from .evaluation import Coverage, Evaluator, Workshop, group_of
 from .library import Library
 from .model import SHIFTS, Model
 
-_INT8_UNIT = 127.0
+_INT8_UNIT, _TINY = 127.0, 1e-300
 _MOST_MATCHED_TAU = 0.3
 
 
@@ -99,8 +99,8 @@ class Schedule:
                 cells, flags = (rows, part.columns), part.coverage.flags(table)
                 found = part.evaluator(table, errors, kernel)
                 sigma, variance, shifts, pdf = found[:4]
-                if flags.any() or not sigma.min() > 0:
-                    flags = flags | (~(sigma > 0) & (flags <= Flag.NEAR_THRESHOLD)) * np.uint8(Flag.NEGATIVE)
+                if flags.any() or not sigma.min() >= 0:
+                    flags = flags | (~(sigma >= 0) & (flags <= Flag.NEAR_THRESHOLD)) * np.uint8(Flag.NEGATIVE)
                     out.status[cells], out.causes[cells] = STATUS_OF[flags], CAUSE_OF[flags]
                     blank = np.where(flags > Flag.NEAR_THRESHOLD, np.nan, 0.0)
                     sigma = sigma + blank
@@ -114,7 +114,7 @@ class Schedule:
                     if found.directions is not None:
                         vectors = found.directions if part.rotation is None else found.directions @ part.rotation
                         if vectors.shape[-1] == self._directions:
-                            out.directions[cells] = np.rint(vectors * (_INT8_UNIT / pdf)[..., None])
+                            out.directions[cells] = np.rint(vectors * (_INT8_UNIT / (pdf + _TINY))[..., None])
 
 
 def _rotation(library: Library, resummed: Sequence[Model]) -> Floats | None:

@@ -15,7 +15,7 @@ _BLOCK_POINTS = 512
 
 def half_gap(shifts: Floats) -> Floats:
     """Minus and plus half the gap between two shifts on the last axis."""
-    return np.asarray(np.abs(shifts[..., 1:] - shifts[..., :1]) * (SIGNS / 2))
+    return np.asarray(np.abs(shifts[..., 1:] - shifts[..., :1]) * (SIGNS / 2) + 0.0)
 
 
 @dataclass(frozen=True, eq=False)

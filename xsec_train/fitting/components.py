@@ -12,6 +12,7 @@ from xsec_predict.gp.committee import Committee
 from xsec_predict.gp.posterior import Posterior
 from xsec_predict.models.model import Component
 from xsec_predict.support.arrays import Floats, Ints
+from xsec_predict.support.precision import rounded
 
 from ..estimator import DistributedGP
 from .problems import Problem
@@ -21,6 +22,8 @@ from .settings import FitSettings
 _MOST_CANDIDATES = 12000
 _CANDIDATES_EACH = 3
 """With fewer candidates than so many for each point and basis function, refining the trend would fit noise."""
+_ERROR_BITS = 14
+"""What is stored of each mantissa of an error's targets."""
 _DAMPING = 3e-3
 """Keeps the trend from growing along what the committee can explain by itself."""
 
@@ -58,6 +61,9 @@ def fit_component(problem: Problem, settings: FitSettings) -> Component:
         trend = _refined_trend(problem, trend, committee, pool)
         own = _rows_of(committee, problem, pool)
         committee = replace(committee, targets=problem.targets[own] - problem.basis[own] @ trend)
+
+    if problem.component.endswith("errors"):
+        committee = replace(committee, targets=rounded(committee.targets, _ERROR_BITS).astype(np.float64))
 
     names = ENCODERS[problem.encoder].features
     bounded = [*(f"the length scale of {name}" for name in names), "the signal-to-noise ratio"]

@@ -6,10 +6,10 @@ from xsec_predict.models.model import SHIFTS
 from xsec_predict.models.strong import luminosities as layout
 from xsec_predict.models.strong.arguments import function_of, strong_record
 from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.precision import rounded
 from xsec_train.fitting.uncertainty import pdf_directions
 
 from ...calculators.protocol import Calculator
-from ...numerics import short_mantissas
 from ...pdfs.cached import luminosities
 from ...pdfs.luminosity import Luminosities
 
@@ -36,10 +36,12 @@ def model_tables(family: str, calculator: Calculator) -> Arrays:
         central, shifted, members = np.split(values, [1, 1 + len(SHIFTS)], axis=-1)
         values = central
         if name == "varied":
-            values = np.concatenate([central, shifted - central, pdf_directions(central[..., 0], members, provenance)], axis=-1)
+            values = np.concatenate(
+                [central, shifted - central, pdf_directions(central[..., 0], members, provenance)], axis=-1
+            )
             norms = np.linalg.norm(values, axis=-1, keepdims=True) + _TINY
             values, arrays["varied/log_norms"] = values / norms, np.log(norms).astype(np.float32)
-        arrays |= {f"{name}/tau": tau, f"{name}/scales": scales, f"{name}/values": short_mantissas(values, bits)}
+        arrays |= {f"{name}/tau": tau, f"{name}/scales": scales, f"{name}/values": rounded(values, bits)}
     return arrays
 
 

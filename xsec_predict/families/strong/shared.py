@@ -1,7 +1,8 @@
 """The arguments, features and Born terms that several strong families use."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from ...physics.parameters import GLUINO_MASS, M_TOP, mass_name
 from ...support.arrays import Floats
 from ..encoder import Encoder, Encoding
 from .record import Argument
+
+KMasses: TypeAlias = Callable[[Floats], tuple[Floats, Floats, Floats]]
+"""From a function's arguments to the gluino and squark masses in its K, with their caps, and the scale."""
 
 GLUINO_ARGUMENT, MEAN_ARGUMENT = Argument.of("gluino", GLUINO_MASS), Argument.of("mean", "mean")
 QUARKS = "duscbt"
@@ -25,6 +29,7 @@ CITATIONS = {
 
 _LAGUERRE_NODES, LAGUERRE_WEIGHTS = np.array([[0.92], [4.08]]), np.array([0.95, 0.05])
 """The two nodes of Gauss-Laguerre quadrature for sqrt(y) exp(-y). Their weights were tuned on the calculator."""
+_SIDES, _LINES = np.array([[[-1.0], [1], [-1], [1]], [[0], [0], [1], [1]]])
 _FALL = 6.0
 """A luminosity falls by e over about (1 - x) / (1 + 6 x) in ln(s), where x is the threshold over the energy."""
 
@@ -58,20 +63,66 @@ def typical_energies(x: Floats) -> Floats:
     return np.asarray(np.exp(_LAGUERRE_NODES * ((1 - x) / (1 + _FALL * x))))
 
 
-def k_encoding(gluino: Floats, mean: Floats, scale: Floats, energy: float) -> Encoding:
-    """The second feature goes as the root of the distance to gluino = `mean` and to `mean` + m_top, as loops do."""
+def _cusp_distances(gluino: Floats, mean: Floats) -> tuple[Floats, Floats]:
+    """A coordinate that goes as the root of the distance to gluino = `mean` and to `mean` + m_top, as loops do;
+    and those roots, below and above each of the two lines, which are zero on the other side."""
     x, top = np.log(gluino / mean), np.log1p(M_TOP / mean)
-    between = np.arcsin(np.sqrt(np.minimum(np.maximum(x / top, 0), 1))) / np.pi
-    along = between - np.sqrt(np.maximum(-x, 0)) + np.sqrt(np.maximum(x - top, 0))
-    return [np.log(scale), along], falling(scale, energy)
+    roots = np.sqrt(np.maximum(_SIDES * (x - _LINES * top), 0))
+    return np.arctan2(roots[1], roots[2]) / np.pi - roots[0] + roots[3], roots
+
+
+def k_encoding(masses: KMasses, arguments: Floats, energy: float) -> Encoding:
+    """For `physical` features."""
+    gluino, mean, scale = masses(arguments)
+    return [np.log(scale), _cusp_distances(gluino, mean)[0]], falling(scale, energy)
+
+
+def wide_k_encoding(masses: KMasses, stretch: float, slope: float, arguments: Floats, energy: float) -> Encoding:
+    """For `born` features, which reach further. The trend holds the cusps' sizes.
+
+    `stretch` gives more room to heavy pairs, where the PDFs change fastest, and `slope` to a heavy gluino.
+    Both were tuned on the calculator.
+    """
+    gluino, mean, scale = masses(arguments)
+    (along, roots), x = _cusp_distances(gluino, mean), scale * (2 / energy)
+    smooth = fall_basis(x)
+    return [smooth[1] + stretch * x, along + slope * gluino / mean], np.concatenate(
+        [smooth, products(roots, smooth[:3])]
+    )
+
+
+def fall_basis(x: Floats) -> Floats:
+    """1, ln x, x, ln(1 - x) and x^2, where x is the threshold over the collider energy."""
+    return np.array([x * 0 + 1, np.log(x), x, np.log1p(-x), x * x])
+
+
+def products(first: Floats, second: Floats) -> Floats:
+    """Every product of a function from each of two arrays, whose first axes run over the functions."""
+    return np.asarray((first[:, None] * second).reshape(-1, first.shape[-1]))
 
 
 def factorised(
-    name: str, squarks: Sequence[str], produced: Sequence[int], lo: Encoder, k: Encoder
+    name: str, squarks: Sequence[str], produced: Sequence[int], lo: Encoder, k: "KEncoders"
 ) -> dict[str, dict[str, Encoder]]:
     """The encoders of a light family. Its LO is smooth in many masses, and its K has thresholds in only two."""
-    of_k = {"k": k, "k-errors": k}
-    return {"born": of_k, "physical": {"lo": lo, "lo-errors": lo, **of_k}, "paper": papers(name, squarks, produced)}
+    return {
+        "born": {"k": k.wide, "k-errors": k.wide},
+        "physical": {"lo": lo, "lo-errors": lo, "k": k.plain, "k-errors": k.plain},
+        "paper": papers(name, squarks, produced),
+    }
+
+
+class KEncoders(NamedTuple):
+    plain: Encoder
+    wide: Encoder
+
+    @classmethod
+    def of(cls, name: str, masses: KMasses, stretch: float, slope: float = 0.0) -> "KEncoders":
+        features = ("scale", "gluino / mean")
+        return cls(
+            Encoder(f"k-{name}", features, partial(k_encoding, masses), arguments=2),
+            Encoder(f"k-wide-{name}", features, partial(wide_k_encoding, masses, stretch, slope), arguments=2),
+        )
 
 
 def papers(name: str, squarks: Sequence[str], produced: Sequence[int]) -> dict[str, Encoder]:

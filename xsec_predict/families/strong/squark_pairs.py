@@ -97,9 +97,9 @@ def _exchange_powers(function: str) -> tuple[float, float]:
     return (1, 0) if (family == "ss") == (chiralities == "same") else (0, 1)
 
 
-def _k_encoding(arguments: Floats, energy: float) -> Encoding:
+def _k_masses(arguments: Floats) -> tuple[Floats, Floats, Floats]:
     mean = shared.raised_mean(arguments)
-    return shared.k_encoding(np.minimum(arguments[0], shared.HEAVY_RATIO * mean), mean, mean, energy)
+    return np.minimum(arguments[0], shared.HEAVY_RATIO * mean), mean, mean
 
 
 def _topology(name: str, stored: str, masses: list[str], born: Callable[[Floats, Floats], list[Floats]]) -> Topology:
@@ -110,6 +110,6 @@ def _topology(name: str, stored: str, masses: list[str], born: Callable[[Floats,
     return Topology(name, (2, 3), shared.raised_mean, born, encoders, degenerate=(1, 1))
 
 
-_K = Encoder("k-squarks", ("scale", "gluino / mean"), _k_encoding, arguments=2)
+_K = shared.KEncoders.of("squarks", _k_masses, stretch=3.0, slope=0.12)
 _DIFFERENT = _topology("pair", "pair", ["first squark", "second squark"], _different_born)
 _IDENTICAL = _topology("identical", "twins", ["squark"], _identical_born)  # stored models say `twins`

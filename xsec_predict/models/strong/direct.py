@@ -65,7 +65,7 @@ class BornTimesK:
         of_k = np.full((*lo.shape, len(self._changes) if errors else 0), np.nan)
         for step in self._plans.get(errors) or self._plan(errors):
             encoding = step.encoder.encode(given[step.arguments].reshape(len(step.arguments), -1), self._energy)
-            features, basis = map(np.array, encoding)
+            features, basis = map(np.asarray, encoding)
             for one in step.factors:
                 if one.signal2 is None:
                     mean = one.regressor.mean(features, kernel) + basis.T @ one.trend

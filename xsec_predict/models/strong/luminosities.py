@@ -108,7 +108,9 @@ class Sheet:
             return np.asarray((weights @ rows).reshape(*tau.shape, len(evolved), -1))
 
         factor = (envelope(tau[..., None], evolved) * (tau < self.tau[-1])[..., None])[..., None]
-        return interpolate(self.values) * (factor if self.log_norms is None else factor * np.exp(interpolate(self.log_norms)))
+        return interpolate(self.values) * (
+            factor if self.log_norms is None else factor * np.exp(interpolate(self.log_norms))
+        )
 
     def weights(self, thresholds: Floats, evolved: Floats, nodes: int = NODES) -> Floats:
         """What multiplies the Born term at each node, with shape (thresholds, nodes, scales, columns)."""
@@ -127,7 +129,7 @@ def central_cells(sheet: Sheet, energy: float, first: float, cells: int) -> Floa
     weights = sheet.weights(tau, sheet.evolved)[..., 0] / envelope(tau[:, None, None], sheet.evolved)
     low = evolution(np.maximum(LIGHTEST, _LOWEST_SCALE * energy * np.sqrt(tau)))[:, None]
     low, high = np.minimum(low, sheet.evolved[-3]), sheet.evolved[-1]
-    fewer = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(SCALE_TERMS))/ 2
+    fewer = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(SCALE_TERMS)) / 2
     exact = fewer[..., None] ** np.arange(len(sheet.evolved)) @ np.linalg.inv(np.vander(sheet.evolved, increasing=True))
     powers = weights @ np.linalg.solve(fewer[..., None] ** np.arange(SCALE_TERMS), exact).transpose(0, 2, 1)
     stencils = np.lib.stride_tricks.sliding_window_view(powers, 4, axis=0)
