@@ -11,6 +11,8 @@ from . import nodes
 LOOPS = ("xt", "xt1", "xt2", "bt")
 """The couplings of a loop graph: the tree's, the tree's with the vertex of particle 1 or 2 flipped, and the box's."""
 _ANGLES = 12
+_HEAVIEST_GLUINO = 400.0
+"""Above this many squark masses, Prospino's three- and four-point functions have no digits left."""
 
 
 def tabulate_loops(prospino: Gauginos, first: float, second: float, density: float) -> Arrays:
@@ -24,6 +26,15 @@ def tabulate_loops(prospino: Gauginos, first: float, second: float, density: flo
     for index, mass in ((1, m1), (2, m2)):
         values[:, index] /= nodes.flip_factor(mass, gluino, loop)[:, None, None]
     return {"values": values}
+
+
+def without_noise(values: Floats, first: float, second: float) -> Floats:
+    """A node's ratios, in which the flipped vertices and the box fall off by their powers for the heaviest gluinos."""
+    gluino = nodes.loop_mass(nodes.mass_at(first), nodes.mass_at(second), 1.0) * np.exp(nodes.GLUINO_AXIS)
+    last, values = np.searchsorted(gluino, _HEAVIEST_GLUINO) - 1, values.copy()
+    values[last:, 1:] = values[last, 1:]
+    values[last:, -1] *= (gluino[last] / gluino[last:, None, None]) ** 2
+    return values
 
 
 def loop_ratios(

@@ -6,7 +6,7 @@ so each produced mass has an axis with a break there. The energy enters as y = l
 
 import numpy as np
 
-from xsec_predict.support.arrays import Floats
+from xsec_predict.support.arrays import Arrays, Floats
 
 from ...numerics import gauss
 
@@ -31,6 +31,14 @@ REACH = 7.5
 _BELOW_SHELL = 18
 _ABOVE_SHELL = np.array([0, 0.08, 0.35, 1, 2.2, 4.2, REACH])
 _LOOP_PANELS = np.array([0, 0.06, 0.25, 0.6, 1.2, 2.2, 3.5, 5, 6.5, 8, 10, 13.9])
+
+
+def axes() -> Arrays:
+    """Every axis, under its name in a tables file."""
+    named = {"mass": MASS_AXIS, "gluino": GLUINO_AXIS, "energy": ENERGY_AXIS, "boson": BOSON_AXIS}
+    named |= {"emission": emission_energies(np.array(1.0))[0]}
+    named |= dict(zip(("vertex_energy", "vertex_gluino"), VERTEX_AXES, strict=True))
+    return {f"exchange/axes/{name}": axis for name, axis in named.items()}
 
 
 def signed_root(x: Floats) -> Floats:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xsec_predict.support.arrays import Arrays, Floats, Ints
+from xsec_predict.support.errors import FormatError
 
 from ...numerics import cubic, lagrange
 from . import nodes
@@ -40,6 +41,12 @@ class Exchange:
     """The arrays of a tables file."""
 
     arrays: Arrays
+
+    def __post_init__(self) -> None:
+        for name, axis in nodes.axes().items():
+            stored = self.arrays.get(name, np.zeros(0))
+            if stored.shape != axis.shape or not np.allclose(stored, axis):
+                raise FormatError("the electroweak tables have other nodes than this release: tabulate them again")
 
     def remainder(
         self, m1: Floats, m2: Floats, squark: Floats, gluino: Floats, other: Floats | None = None
