@@ -22,7 +22,8 @@ from xsec_predict.support.errors import InputError, UnknownProcessError, XsecWar
 KEYS = ("central", *classic.ROWS[1:], "tot_err_down", "tot_err_up")
 _ZEROS = dict.fromkeys(KEYS, 0.0)
 _ABSOLUTE = [KEYS.index(key) for key in ("central", "tot_err_down", "tot_err_up")]
-_NEGLIGIBLE = (Cause.TOO_HEAVY, Cause.ABSENT)
+_NEGLIGIBLE = (Cause.TOO_HEAVY, Cause.ABSENT, Cause.NEGATIVE)
+"""A PDF turns negative only at large x, where a cross-section is tiny."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Options:
     squarks: str | None = None
     electroweak: bool = False
     strict: bool = True
-    """Whether a pair that has no value, and is not just too heavy, is an error. If not, it is zero with a warning."""
+    """Whether a pair that has no value, and is not negligible, is an error. If not, it is zero with a warning."""
 
     def __post_init__(self) -> None:
         scheme_for(self.order, self.squarks)

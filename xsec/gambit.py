@@ -36,7 +36,7 @@ def get_xsection(pid_pair: Sequence[int]) -> dict[str, float]:
     """`central` in fb, the eight relative errors, and `tot_err_down` and `tot_err_up` as positive numbers in fb.
 
     Where a result includes a different conjugate pair, each of the two gets half. A pair with no model gives zeros,
-    as does, with a warning, one that is too heavy or absent. Any other pair with no value is a ValueError.
+    as does, with a warning, one that is too heavy, absent or negative. Any other with no value is a ValueError.
     """
     answers = STATE.answers
     if answers is None or answers.values is not STATE.values:
