@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: example test lint benchmark benchmark-tables benchmark-resummation benchmark-electroweak benchmark-gambit benchmark-scan
+.PHONY: benchmark-exchange
 
 example: .venv/base  ## Sum up the cross-sections of the example spectrum
 	$(BIN)/xsec summary examples/spectrum.slha
@@ -31,6 +32,9 @@ benchmark-gambit: .venv/dev  ## Every signed pair through GAMBIT's adapter, agai
 
 benchmark-scan: .venv/dev  ## Reading and writing a large scan
 	$(BIN)/python benchmarks/scan.py
+
+benchmark-exchange: .venv/dev  ## The tables of squark exchange, against the Prospino that XSEC_PROSPINO names
+	$(BIN)/python benchmarks/exchange_accuracy.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

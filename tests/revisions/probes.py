@@ -29,7 +29,7 @@ from xsec_predict import Predictor
 from xsec_predict.families import FAMILIES
 from xsec_predict.gp.committee import Committee
 from xsec_predict.gp.posterior import Posterior
-from xsec_predict.physics.parameters import MASSES, MATRICES, SLEPTON_MASSES, as_table
+from xsec_predict.physics.parameters import COLUMN, LIGHT_COLUMNS, MASSES, MATRICES, SLEPTON_MASSES, as_table
 from xsec_predict.physics.processes import select
 from xsec_predict.support.errors import XsecWarning
 from xsec_predict.support.revisions import REVISIONS
@@ -54,6 +54,12 @@ TABLE = as_table(
 )
 
 
+def degenerate():
+    table = TABLE.copy()
+    table[:, LIGHT_COLUMNS] = table[:, [COLUMN["mean"]]]
+    return table
+
+
 def moments(array):
     """The size, and a weighted sum in which no term cancels another, so that rounding hardly moves it."""
     array = np.asarray(array)
@@ -66,8 +72,8 @@ def ends(family):
     return list(dict.fromkeys(FAMILIES[family].processes[index] for index in (0, -1)))
 
 
-def results(calculator, family, variants):
-    found = calculator.compute(TABLE, ends(family), variants)
+def results(calculator, family, variants, table=TABLE):
+    found = calculator.compute(table, ends(family), variants)
     arrays = [found.lo_fb, found.nlo_fb, *([] if found.sigma_fb is None else [found.sigma_fb])]
     return [*np.ravel(arrays), *(moments(array)[1] for array in [found.rel_error, *found.extras.values()])]
 
@@ -113,7 +119,9 @@ def prospino(folder):
             calculator = ProspinoCalculator(STAND_IN, 13000, TOY_PDF, squarks=squarks)
             for family in FAMILIES:
                 if COMPUTED[family].prospino:
-                    numbers[f"{family} {squarks}"] = results(calculator, family, ["scale_half"])
+                    refused = calculator.explain(TABLE[0], ends(family)[0])  # some runs need equal squarks
+                    table = degenerate() if refused else TABLE
+                    numbers[f"{family} {squarks}"] = results(calculator, family, ["scale_half"], table)
     return None, numbers
 
 
