@@ -38,7 +38,7 @@ class StrongFamily:
     real_emission: Callable[[bool], list[Integral]]
     """The integrals that make up real emission, with or without a resonance that can be on shell."""
     standard_error: float
-    """The root mean square distance of direct Prospino runs from `benchmarks/tables_accuracy.py`, rounded up."""
+    """How far direct Prospino runs lie from the tables: see `benchmarks/tables_accuracy.py` and docs/calculators.md."""
     prospino_seconds: float
     """The CPU time of one run with all its processes. `benchmarks/workers.py` measures it."""
     squark_cap: float = np.inf
