@@ -14,9 +14,9 @@ from xsec_pipelines.pdfs.cached import SHIPPED, luminosities
 from xsec_pipelines.pdfs.luminosity import Luminosities
 from xsec_pipelines.pdfs.variants import PdfChoice
 from xsec_predict.physics import born
-from xsec_predict.physics.parameters import COLUMN, LIGHT_MASSES, MASSES, as_table, mass_name
+from xsec_predict.physics.parameters import COLUMN, LIGHT_MASSES, M_TOP, MASSES, as_table, mass_name
+from xsec_predict.physics.particles import TOP, flavour
 from xsec_predict.physics.processes import PROCESSES, canonical, select
-from xsec_predict.physics.ranges import near_threshold
 from xsec_predict.support.errors import InputError
 
 TABLES = TablesCalculator(13000, "CT18NLO")
@@ -89,7 +89,8 @@ def test_every_defined_value_is_finite_and_positive(energy):
     for column, process in enumerate(PROCESSES):
         empty = np.isnan(found[:, column])
         assert all(calculator.explain(point, process) for point in table[empty])
-        pole = near_threshold(table, process[1]) if process in select("tb") else False
+        gap = table[:, COLUMN["m1000021"]] + M_TOP - table[:, COLUMN[mass_name(process[1])]]
+        pole = (flavour(process[1]) == TOP) & (gap > -2) & (gap < 15)
         # CT18's strange and charm densities go through zero at large x
         far = sum(table[:, COLUMN[mass_name(pid)]] for pid in process) > 0.66 * energy
         assert np.all(((found[:, column] > 0) | far) & (found[:, column] < np.inf) | empty | pole)
