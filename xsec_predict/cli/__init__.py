@@ -1,6 +1,8 @@
 """The `xsec` command. A subcommand's module is imported only when it is used."""
 
+import gc
 import re
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -34,6 +36,14 @@ class _Main(Group):
 
 
 def _load(module: str, name: str) -> click.Command:
+    """What imports create lives to the end, so the garbage collector is spared it. That shortens start-up."""
+    if "numpy" not in sys.modules and gc.isenabled():
+        gc.disable()
+        try:
+            import_module(f".{module}", __name__)
+            gc.freeze()
+        finally:
+            gc.enable()
     command: click.Command = getattr(import_module(f".{module}", __name__), name)
     return command
 

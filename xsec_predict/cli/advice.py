@@ -10,7 +10,7 @@ from ..files.text import excerpt, printable
 from ..physics.parameters import COLUMN, LIGHT_MASSES, mass_name, widened
 from ..physics.particles import NEUTRALINOS
 from ..physics.processes import Process, inputs, process_name
-from ..physics.ranges import Status
+from ..physics.ranges import Cause, Status
 from ..predictor import Predictor
 from ..result import Result
 
@@ -59,7 +59,8 @@ class Advisor:
         if self._first and not self._valued:
             (chunk, result), self._first = self._first, None
             reasons: dict[str, Process] = {}
-            for process in result.processes:
+            for column in np.argsort(result.causes[0] <= Cause.ABSENT, kind="stable"):  # those that matter first
+                process = result.processes[column]
                 reasons.setdefault(reason(self._predictor, chunk, 0, process), process)
                 if len(reasons) == 3:
                     break

@@ -94,9 +94,9 @@ def _describe(predictor: Predictor) -> Iterator[str]:
         yield from wrapped(line, f"  {'' if number else 'range':10}", " " * 14)
     calculators = " or ".join(dict.fromkeys(provenance.calculator for provenance in provenances))
     yield f"  accuracy  against the {calculators} calculator, on points not trained on"
-    yield f"    {'family':30}{'order':>5}{'processes':>10}{'points':>8}{'median':>9}{'99% within':>12}"
+    yield f"    {'family':32}{'order':>5}{'processes':>10}{'points':>8}{'median':>9}{'99% within':>12}"
     for name, processes in members.items():
         found = predictor.accuracy.get(name)
         figures = f"{found['points']:>8}{found['median']:>9.3%}{found['p99']:>12.3%}" if found else "  not measured"
         label = f"{name}  {FAMILIES[name].title}"
-        yield f"    {label:30}{order_of(predictor, processes[0]).upper():>5}{len(processes):>10}{figures}"
+        yield f"    {label:32}{order_of(predictor, processes[0]).upper():>5}{len(processes):>10}{figures}"

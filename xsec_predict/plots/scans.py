@@ -120,14 +120,15 @@ def scan(
     groups = {item.strip().lower(): predictor.resolve(item) for item in selection} or _families_for(predictor, axes)
     result = predictor.predict_table(table, list(dict.fromkeys(p for group in groups.values() for p in group)))
     edges = predictor.edge_values(table, result)
-    valued = {p for p, column in zip(result.processes, result.sigma_fb.T, strict=True) if np.isfinite(column).any()}
+    valued = {p for p, column in zip(result.processes, result.sigma_fb.T, strict=True) if (column > 0).any()}
     sums, gaps = [], []
     for name, group in groups.items():
         if terms := tuple(process for process in group if process in valued):
             sums.append(_sum(name if name in FAMILIES or name in GROUPS else "", terms, len(group), result, edges))
         if lacking := [process for process in group if process not in valued]:
             more = f" and {len(lacking) - 1} more of {name}" * (len(lacking) > 1)
-            gaps.append(f"{process_name(lacking[0])}{more} ({predictor.explain(table[len(table) // 2], lacking[0])})")
+            why = predictor.explain(table[len(table) // 2], lacking[0]) or "its couplings vanish"
+            gaps.append(f"{process_name(lacking[0])}{more} ({why})")
     if not sums:
         raise InputError(f"nothing to plot: there is no value for {'; '.join(gaps)}")
     if gaps:

@@ -7,9 +7,10 @@ import resource
 import subprocess
 
 import pytest
-from predict.cli.commands import COMMAND, ONE_PAIR, POINTS, records
-from predict.files.spectra import SLHA1, save
+from predict.cli.commands import COMMAND, ONE_PAIR, POINTS, needs_electroweak, records
+from predict.files.spectra import EXAMPLE, SLHA1, save
 
+from xsec_predict import read_spectrum
 from xsec_predict.files import sheet
 
 CSV = (*ONE_PAIR, "--format", "csv")
@@ -144,6 +145,16 @@ def test_impossible_mean_gives_no_value(xsec, tmp_path):
 def test_electroweak_columns_cost_strong_results_nothing(xsec, tmp_path, clean):
     result = xsec("predict", save(tmp_path, with_column("m1000022 [TeV]", "?", "", "1"), "a.csv"), *CSV)
     assert (records(result.stdout), result.stderr) == (clean, "")
+
+
+@needs_electroweak
+def test_a_row_gives_what_its_spectrum_gives(xsec, tmp_path):
+    values = read_spectrum(EXAMPLE).parameters
+    path = save(tmp_path, f"point,{','.join(values)}\n{EXAMPLE.name},{','.join(map(str, values.values()))}\n", "a.csv")
+    words = ("--process", "electroweak", "--format", "csv")
+    rows = records(xsec("predict", path, *words).stdout)
+    assert rows == records(xsec("predict", EXAMPLE, *words).stdout)
+    assert [row["status"] for row in rows] == ["ok"] * 49
 
 
 def test_folder(xsec, tmp_path):

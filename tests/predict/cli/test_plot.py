@@ -4,10 +4,14 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib.mathtext import MathTextParser
+from predict.cli.commands import needs_electroweak
 from predict.files.spectra import SLHA1, VALUES, save
 
-from xsec_predict.plots.figures import draw_curves, draw_plane
-from xsec_predict.plots.scans import Axis, scan
+from xsec_predict.physics.parameters import PARAMETERS
+from xsec_predict.physics.processes import GROUPS
+from xsec_predict.plots.figures import _symbol, draw_curves, draw_plane
+from xsec_predict.plots.scans import STEPS, Axis, scan
 from xsec_predict.predictor import Predictor
 from xsec_predict.support.errors import XsecWarning
 
@@ -41,6 +45,47 @@ def test_plane_has_its_axes_the_right_way_round():
     assert axes.collections[0].get_array()[0, -1] == pytest.approx(corner, rel=1e-4)
     assert (axes.get_xlim(), axes.get_ylim()) == ((800, 2000), (500, 1500))
     assert "10 fb" in [text.get_text() for text in axes.texts]
+
+
+def test_a_plane_counts_each_process_once():
+    predictor, axes = Predictor.load(), [Axis("t1", 500, 900), Axis("b1", 500, 900)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(STEPS, 2, 3)
+        found = scan(predictor, axes, ["tb", "-1000006,1000006"], VALUES, {})
+    corner = predictor.predict(VALUES | {"m1000006": 900, "m1000005": 900}, "tb")
+    assert found.total.central[-1] == pytest.approx(corner.nlo_fb.sum(), rel=1e-4)
+
+
+def test_a_sum_ends_where_heavy_terms_matter_and_no_band_is_negative():
+    predictor = Predictor.load(squarks="produced")
+    edge = predictor.domain.limits((-1000006, 1000006))["m1000006"][1]
+    stops = ["-1000006,1000006", "-2000006,2000006"]
+    found = scan(predictor, [Axis("t2", edge - 500, edge + 500)], stops, VALUES, {"t1": edge - 100})
+    np.testing.assert_array_equal(np.isfinite(found.total.central), found.values[0] <= edge)
+    assert np.nanmin(found.total.total) >= 0
+
+
+@needs_electroweak
+def test_electroweak_particles_are_pure_states_with_no_file():
+    predictor, half = Predictor.load(), 0.5**0.5
+    with pytest.warns(XsecWarning, match="left out"):
+        found = scan(predictor, [Axis("N3,N4,C2", 200, 400)], [], None, {})
+    rows = {"nmix13": half, "nmix14": -half, "nmix23": half, "nmix24": half, "nmix31": 1, "nmix42": 1}
+    rows |= dict.fromkeys(("umix12", "umix21", "vmix12", "vmix21"), 1)
+    point = {name: 0 if "mix" in name else np.inf for name in PARAMETERS if name != "mean"} | rows
+    higgsinos = predictor.predict(point | {"m1000022": 200, "m1000023": -200, "m1000024": 200}, "electroweak")
+    assert [item.name for item in found.sums] == ["nn", "nc", "cc"]
+    for item in found.sums:
+        assert item.central[0] == pytest.approx(higgsinos.total(item.name).sigma_fb[0], rel=1e-3)
+    label = draw_curves(found, "").axes[1].get_xlabel()
+    assert label == r"common $\tilde{\chi}_3^0$, $\tilde{\chi}_4^0$, $\tilde{\chi}_2^\pm$ mass [GeV]"
+
+
+def test_every_process_has_a_label_that_mathtext_takes():
+    particles = {pid for process in GROUPS["all"] for pid in process}
+    symbols = {_symbol(pid) for pid in particles}
+    assert len(symbols) == len(particles)
+    assert MathTextParser("path").parse(f"${''.join(symbols)}$").width > 0
 
 
 def test_partial_sum_is_labelled():

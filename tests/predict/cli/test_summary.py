@@ -9,7 +9,7 @@ import subprocess
 import jsonschema
 import numpy as np
 import pytest
-from predict.cli.commands import COMMAND, ERRORS, records
+from predict.cli.commands import COMMAND, ERRORS, needs_electroweak, records
 from predict.files.spectra import EXAMPLE, MASSES, ROOT, SBOTMIX, SHARED, SLHA1, STOPMIX, block, save
 
 from xsec_predict import Predictor, read_spectrum
@@ -48,6 +48,13 @@ def test_csv_has_each_total_at_the_highest_order(xsec):
     assert [rows[name]["order"] for name in ("gg", "strong", "all")] == [HIGHEST] * 3
 
 
+@needs_electroweak
+def test_electroweak_pairs_are_marked_as_nlo(xsec):
+    assert {row["order"] for row in by_family(xsec, EXAMPLE, "--process", "electroweak").values()} == {"nlo"}
+    rows = {line.split()[0]: line.split() for line in xsec("summary", EXAMPLE).stdout.splitlines()[4:16]}
+    assert (rows["strong"][1], rows["electroweak"][1]) == (HIGHEST.upper(), "NLO")
+
+
 def test_options_choose_the_models(xsec):
     result = Predictor.load(13600).predict(read_spectrum(EXAMPLE), ["sb", "1000002,1000021"])
     words = ("--energy", 13600, "--squarks", "mean", "--process", "sb", "--process", "1000002,1000021", "--no-errors")
@@ -82,7 +89,9 @@ def test_a_light_term_makes_its_totals_partial(xsec, tmp_path):
     rows = by_family(xsec, path, *STRONG)
     assert [name for name, row in rows.items() if row["status"] == "partial"] == ["tb", "strong", "all"]
     text = xsec("summary", path, *STRONG).stdout
-    assert all(words in text for words in ("Partial total:", "b1 b1*", "m1000005 = 30 is below"))
+    assert all(
+        words in text for words in ("Partial total:", "leaving out 2 processes", "b1 b1*", "m1000005 = 30 is below")
+    )
 
 
 def test_absent_and_decoupled_terms_are_zero(xsec, tmp_path):

@@ -15,7 +15,7 @@ from ...predictor import Predictor
 from ...result import Result
 from ..advice import reason
 from ..writers.columns import Choices, Columns, Labels, Numbers, Report, Texts, error_columns
-from .wording import calculations, digits, percent, point_title, settings, shown, wrapped
+from .wording import calculations, digits, fitted, percent, point_title, settings, shown, wrapped
 
 _STATUS = [status.name.lower() for status in Status]
 
@@ -87,7 +87,7 @@ class Prediction(Report):
                 label, whole = f"total {name}, {FAMILIES[name].title}", len(FAMILIES[name].processes)
                 cells = self._cells(sums[row].tolist() if counts[row] else [np.nan])
                 note = f"  only {counts[row]} of the {whole} processes" * (0 < counts[row] < whole)
-                yield f"{label[: len(labels[0])]:{len(labels[0])}}{cells}{note}"
+                yield fitted(label, len(labels[0])) + cells + note
 
     def _heading(self) -> str:
         predictor = self.predictor

@@ -1,5 +1,6 @@
 """The summary of one spectrum, on one screen."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,10 +18,11 @@ from ...predictor import Predictor
 from ...result import Result, Total
 from ..advice import listed
 from .sums import WORTH_A_BOUND, Entry, bounds_of, left_out, totals_of
-from .wording import calculations, citation_keys, digits, percent, point_title, references, shown, wrapped
+from .wording import calculations, citation_keys, digits, fitted, percent, point_title, references, shown, wrapped
 
 _LEADING, _LEAST_SHARE, _REASONS = 6, 0.001, 4
 _LABEL = 25
+_NUMBER = re.compile(r"-?\d[\d.]*(e[+-]\d+)?")
 _ZEROS = {Cause.TOO_HEAVY: "too heavy for the models", Cause.ABSENT: "absent from the spectrum"}
 
 
@@ -61,7 +63,8 @@ class Screen:
         if self.errors and self._grand:
             down, up = total.combined[0].tolist()
             text += f" {percent(down, '+')} {percent(up, '+')} (all errors in quadrature)"
-        return text
+        count = int((self.result.causes[0] > Cause.ABSENT).sum())
+        return text + f", leaving out {count} process{'es' * (count > 1)}" * bool(count)
 
     def _table(self) -> Iterator[str]:
         errors = f"{'all errors':>15}{'scale':>15}{'PDF':>7}{'alpha_s':>8}{'regr.':>7}"
@@ -71,7 +74,7 @@ class Screen:
             partial = total.partial[0]
             title = "" if entry.is_group else FAMILIES[entry.name].title
             order = entry.orders[0].upper() if len(entry.orders) == 1 else ""
-            line = f"{f'{entry.name} {title}'[:_LABEL]:{_LABEL}}{order:>5}"
+            line = fitted(f"{entry.name} {title}", _LABEL) + f"{order:>5}"
             line += f"{digits(sigma) if sigma > 0 or not partial else '-':>11}{'*' if partial else ' '}"
             if not sigma > 0:
                 line += "  " + self._why_nothing(entry, bound)
@@ -147,11 +150,22 @@ def footer(predictor: Predictor, processes: Sequence[Process], options: str, *, 
 
 
 def _merged(reasons: Mapping[str, Sequence[Process]]) -> dict[str, Sequence[Process]]:
-    """With one entry for all the processes that merely lack parameters."""
-    lacking = [text for text in reasons if text.startswith("no ") and set(text[3:].split(", ")) <= set(PARAMETERS)]
-    names = sorted({name for text in lacking for name in text[3:].split(", ")}, key=PARAMETERS.index)
-    merged = {f"no {listed(names)}": [process for text in lacking for process in reasons[text]]} if lacking else {}
-    return {**merged, **{text: processes for text, processes in reasons.items() if text not in lacking}}
+    """With one entry for all that merely lack parameters, and one for many reasons that differ only in numbers."""
+    kinds: dict[str, list[str]] = {}
+    for text in reasons:
+        lacking = text.startswith("no ") and set(text[3:].split(", ")) <= set(PARAMETERS)
+        kinds.setdefault("" if lacking else _NUMBER.sub("", text), []).append(text)
+    merged: dict[str, Sequence[Process]] = {}
+    for kind, texts in kinds.items():
+        processes = [process for text in texts for process in reasons[text]]
+        if not kind:
+            names = sorted({name for text in texts for name in text[3:].split(", ")}, key=PARAMETERS.index)
+            merged[f"no {listed(names)}"] = processes
+        elif len(texts) > 3:
+            merged[f"{texts[0]} (for {process_name(processes[0])}; likewise for the others)"] = processes
+        else:
+            merged |= {text: reasons[text] for text in texts}
+    return merged
 
 
 def _counted(processes: Sequence[Process]) -> str:

@@ -19,6 +19,7 @@ from .sums import WORTH_A_BOUND, bounds_of, distinct, entries_of, left_out, tota
 from .wording import citation_keys, point_title, references, settings, shown, wrapped
 
 _STATUS = ("ok", "partial")
+_TIDIED = {". ": "  ", " 0.000 ": "     0 ", "+nan": "   -", " nan": "   -"}
 _LONGEST_NAME, _LEADING = 27, 5
 
 
@@ -121,8 +122,10 @@ class Summary(Report):
         )
         template = "".join(templates[np.arange(len(entries)), partial].ravel().tolist())
         text = template % tuple(numbers[..., : None if self._errors else 1].ravel().tolist())
+        for rough, tidy in _TIDIED.items():
+            text = text.replace(rough, tidy)
         lines, count = (
-            text.replace(". ", "  ").replace("+nan", "   -").replace(" nan", "   -").split("\n"),
+            text.split("\n"),
             len(entries),
         )
         bounds = bounds_of(self._predictor, chunk, result, entries[-1:])[:, 0]

@@ -52,6 +52,11 @@ def wrapped(text: str, first: str = "", rest: str | None = None) -> list[str]:
     return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=indent, break_on_hyphens=False)
 
 
+def fitted(label: str, width: int) -> str:
+    """A label of this width, less any words that do not fit."""
+    return textwrap.shorten(label, width, placeholder="").ljust(width)
+
+
 def point_title(chunk: Chunk, row: int) -> str:
     """A point's name, with its kept cells."""
     kept = ", ".join(f"{heading} = {cells[row]}" for heading, cells in chunk.kept.items())
