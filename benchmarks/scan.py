@@ -1,6 +1,6 @@
 """The share of a long CSV's time that is spent outside the models, and its peak memory.
 
-    python benchmarks/scan.py [--points N]
+    python benchmarks/scan.py [--points N] [--python PATH] [--only WORDS]
 
 Each command runs in a process of its own, on one thread. Times are CPU times, and include starting Python.
 The models' time is that inside the predictor's `predict_table` and `edge_values`.
@@ -63,20 +63,22 @@ def write_points(path: Path, points: int) -> None:
 
 
 @click.command(help=__doc__)
-@click.option("--points", default=1_000_000, show_default=True, help="For one process; all of them get a tenth.")
+@click.option("--points", default=1_000_000, show_default=True, help="For one process; all of them get a fiftieth.")
 @click.option("--python", default=sys.executable, help="The interpreter of the install to time.")
-def main(points: int, python: str) -> None:
+@click.option("--only", default="", help="Run only the commands that hold these words.")
+def main(points: int, python: str, only: str) -> None:
     print(f"{'command':42}{'points':>10}{'CPU s':>8}{'models':>8}{'outside':>9}{'peak MB':>9}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for count in (points, points // 10):
+        for count in (points, points // 5, points // 50):
             write_points(folder / f"{count}.csv", count)
-        runs = [(*COMMANDS[0], points // 10)]
-        runs += [(words, output, points if "--process" in words else points // 10) for words, output in COMMANDS]
+        runs = [(*COMMANDS[0], points // 5)]
+        runs += [(words, output, points if "--process" in words else points // 50) for words, output in COMMANDS]
         for words, output, count in runs:
+            if only not in (label := f"xsec {words} -o {output}"):
+                continue
             arguments = [*words.split(), f"{count}.csv", "--threads", "1", "-o", output]
             done = subprocess.run([python, "-c", _TIMED, *arguments], cwd=folder, capture_output=True, text=True)
-            label = f"xsec {words} -o {output}"
             if done.returncode:
                 print(f"{label:42}  {done.stderr.strip().splitlines()[-1]}")
                 continue

@@ -117,7 +117,8 @@ def quick_csv(columns: Columns) -> Iterator[str]:
             else:
                 parts += list(words[:, rows, None] if isinstance(column, Texts) else words)
         block = np.empty((min(step, points - start), entries, len(parts) + 1), WORD)
-        for index, part in enumerate([*parts, ord("\n")]):
+        block[..., -1] = ord("\n")
+        for index, part in enumerate(parts):
             block[..., index] = part
         yield block.tobytes().translate(None, b"\0").decode()
 
