@@ -168,7 +168,7 @@ def test_blas_is_serial_inside_and_restored_after():
 def test_numba_is_imported_only_when_it_pays(plain_environment):
     pytest.importorskip("numba")
     assert accelerator.choose_kernel(85) is accelerator.numpy_kernel
-    assert accelerator.choose_kernel(85 * 500) is not accelerator.numpy_kernel
+    assert accelerator.choose_kernel(85 * 5000) is not accelerator.numpy_kernel
 
 
 def test_a_prediction_imports_no_training_package():

@@ -1,27 +1,26 @@
-"""Choosing between the NumPy kernel and the compiled one."""
+"""Choosing between NumPy and the loops that Numba compiles."""
 
 import os
-from collections.abc import Callable
+from enum import Enum
 from functools import cache
-from typing import TypeAlias
+from importlib import import_module
 
-from ..support.arrays import Floats
 from ..support.errors import InputError
-from .kernel import matern
-
-Kernel: TypeAlias = Callable[[Floats, Floats, Floats], None]
-"""Takes scaled inputs and `Posterior.nodes`, and fills an array of shape (queries, points)."""
-
-WORTH_IMPORTING = 40_000
-"""After about so many results, the compiled kernel would have saved the time that importing Numba takes."""
-_BLOCK_DISTANCES = 1 << 16
-"""So many stay in the level 2 cache."""
 
 
-def numpy_kernel(x: Floats, nodes: Floats, out: Floats) -> None:
-    step = max(1, _BLOCK_DISTANCES // nodes[0].size)
-    for start in range(0, len(out), step):
-        matern(x[:, start : start + step], nodes[0], out[start : start + step])
+class Kernel(Enum):
+    """What does the arithmetic. The two agree to rounding errors."""
+
+    NUMPY = "0"
+    NUMBA = "1"
+
+
+numpy_kernel = Kernel.NUMPY
+
+WORTH_IMPORTING = 200_000
+"""After about so many results, the compiled loops would have saved the time that importing Numba takes."""
+CALL_RESULTS = 100
+"""What they save on each call, however small, is worth so many results."""
 
 
 def choose_kernel(results: int) -> Kernel:
@@ -36,8 +35,7 @@ def choose_kernel(results: int) -> Kernel:
 @cache
 def _best_kernel() -> Kernel:
     try:
-        from .compiled import matern_into
+        import_module("..support.lanes", __package__)
     except ImportError:
-        return numpy_kernel
-    kernel: Kernel = matern_into
-    return kernel
+        return Kernel.NUMPY
+    return Kernel.NUMBA

@@ -1,0 +1,136 @@
+"""Compiling with Numba, which the `fast` extra installs; and eight doubles as one value, for the innermost loops.
+
+Numba vectorises only simple loops, and cannot hold a tile of a matrix product in registers. With `Lanes` it can, on any
+processor that LLVM knows. Nothing here checks an index: an array must have `LANES` entries from each that is used.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, register_model
+
+LANES = 8
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile on first use, without Python's lock and with NumPy's rules for division, and keep the code on disk."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # there is no folder to write to
+        return dispatcher  # type: ignore[no-any-return]
+    dispatcher._cache = _ForgivingCache(dispatcher._cache)
+    return dispatcher  # type: ignore[no-any-return]
+
+
+class _ForgivingCache:
+    """Numba's own cache raises an error if one of its files is damaged, or the disk is full."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._cache.load_overload(*arguments)
+        except Exception:
+            with suppress(Exception):
+                self._cache.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            self._cache.save_overload(*arguments)
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+register_model(_Lanes)(_Model)
+_LANES = _Lanes()
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+def _is_flat(array: Any) -> bool:
+    return bool(array.layout == "C" and array.dtype == types.float64)
+
+
+def _load(typing: Any, array: Any, index: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return (_LANES(array, types.intp), build) if _is_flat(array) else None
+
+
+def _store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+
+    return (types.void(array, types.intp, _LANES), build) if _is_flat(array) else None
+
+
+def _spread(typing: Any, number: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+    return _LANES(types.float64), build
+
+
+def _add_product(typing: Any, total: Any, first: Any, second: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
+        return builder.call(fused, [*arguments[1:], arguments[0]])
+
+    return _LANES(_LANES, _LANES, _LANES), build
+
+
+def _product(typing: Any, first: Any, second: Any) -> Any:
+    return _LANES(_LANES, _LANES), lambda context, builder, signature, arguments: builder.fmul(*arguments)
+
+
+def _larger(typing: Any, first: Any, second: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+
+    return _LANES(_LANES, _LANES), build
+
+
+def _total(typing: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        terms = [builder.extract_element(arguments[0], ir.IntType(32)(lane)) for lane in range(LANES)]
+        while half := len(terms) // 2:
+            terms = [builder.fadd(*pair) for pair in zip(terms[:half], terms[half:], strict=True)]
+        return terms[0]
+
+    return types.float64(_LANES), build
+
+
+load, store = intrinsic(_load), intrinsic(_store)
+"""They take a contiguous array of any shape, and an index into its flattened entries."""
+spread = intrinsic(_spread)
+"""One number in every lane."""
+add_product, product, larger = intrinsic(_add_product), intrinsic(_product), intrinsic(_larger)
+total = intrinsic(_total)
+"""The sum of the lanes."""
