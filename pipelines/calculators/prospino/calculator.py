@@ -42,7 +42,7 @@ class ProspinoCalculator(ProspinoContext):
 
     def doubts(self, table: Floats, processes: Sequence[Process]) -> list[str]:
         groups = ([processes[index] for index in members] for members in places(processes).values())
-        return [doubt for own in groups for doubt in _method(own[0]).doubts(table, own)]
+        return list(dict.fromkeys(doubt for own in groups for doubt in _method(own[0]).doubts(table, own)))
 
     def explain(self, point: Floats, process: Process) -> str:
         return first_obstacle(_method(process).obstacles(self, point.reshape(1, -1), process))

@@ -1,6 +1,6 @@
 """Electroweak pairs in the `prospino` calculator. Each result is a run of its own, so that it fails alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,20 @@ def fingerprint(context: ProspinoContext) -> Mapping[str, Any]:
     """The executable is all. This is asked for once before any run, so an outdated one is refused here."""
     Gauginos(context.executable, context.timeout).require()
     return {}
+
+
+def doubts(table: Floats, processes: Sequence[Process]) -> Iterator[str]:
+    pairs = [pair for process in processes if not (pair := Pair(widened(table), process)).scalars]
+    if pairs:
+        yield (
+            "Prospino's NLO values for neutralinos and charginos are 2% to 3% too high, since a collinear term lacks "
+            "a flux factor; the `tables` calculator is free of that"
+        )
+    if any(pair.capped.any() for pair in pairs):
+        yield (
+            "Prospino caps the squarks and the gluino in K at 11 and 16 masses of the lighter neutralino or chargino, "
+            "which can move a result by 10% or more; the `tables` calculator takes their true masses"
+        )
 
 
 def run_name(process: Process) -> str:

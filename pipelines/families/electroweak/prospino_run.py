@@ -19,10 +19,14 @@ from ...pdfs.variants import SCALE_FACTORS
 _GAUGINO_NUMBER = {pid: n for n, pid in enumerate((*NEUTRALINOS, *CHARGINOS, *(-pid for pid in CHARGINOS)), start=1)}
 _STAUS = SLEPTONS[-2:]
 _SQUARKS = [COLUMN[mass_name(side + quark)] for side in (1000000, 2000000) for quark in CTEQ_ORDER[:4]]
-_SQUARK_CAP = 11.0
-"""In K, Prospino keeps the squarks below this many masses of the lighter gaugino."""
+_SQUARK_CAP, _GLUINO_CAP = 11.0, 16.0
+"""In K, Prospino keeps the squarks and the gluino below this many masses of the lighter gaugino."""
 _TINY = 1e-60
-"""A smaller coupling or mass leaves the range of a double in Prospino's products and ratios."""
+"""A smaller coupling leaves the range of a double in Prospino's products and ratios."""
+_MOST_UNEQUAL = 500.0
+"""Past this ratio of the two masses, the capped squarks are so light that Prospino's terms can be NaN."""
+_EMPTY = 1e-36
+"""What VEGAS returns for an integrand that is zero, with an error that means nothing."""
 _TERMS = 13
 _PB_FB = 1e3
 
@@ -41,8 +45,9 @@ class Pair:
     def obstacles(self, squarks: str) -> Obstacles:
         """Where Prospino would return NaN, stop with exit status 0, or compute something else than was asked."""
         masses = np.abs(self._masses)
+        massless = _MOST_UNEQUAL * masses.min(axis=1) < masses.max(axis=1)
         found = {
-            "Prospino does not compute a massless particle": masses.min(axis=1) < _TINY,
+            f"Prospino fails for a massless particle, or one {_MOST_UNEQUAL:g} times lighter than the other": massless,
             "Prospino takes K at `mean`, so the `produced` scheme needs degenerate squarks": (squarks == "produced")
             & (np.ptp(self._spectators[:, 1:], axis=1) > 1e-6 * self._spectators[:, 1]),
         }
@@ -57,6 +62,12 @@ class Pair:
             "Prospino returns NaN for a state that is exactly as heavy as its squarks": (in_k == masses.T).any(axis=0),
         }
 
+    @property
+    def capped(self) -> Bools:
+        """Where K is taken with lighter squarks or a lighter gluino than those given."""
+        caps = np.outer(np.abs(self._masses).min(axis=1), [_GLUINO_CAP, _SQUARK_CAP])
+        return np.asarray((self._spectators[:, :2] > caps).any(axis=1))
+
     def run(self, context: ProspinoContext, variant: str) -> Floats:
         """LO and NLO in fb and the relative error, at the first point."""
         factor, threshold = SCALE_FACTORS.get(variant, 1), np.abs(self._masses[0]).sum()
@@ -69,6 +80,7 @@ class Pair:
             *pdf_table(context.density(variant), factor * threshold / 2, (threshold / context.energy) ** 2),
         ]
         values, errors = executable.run(context.executable, request, (_TERMS, 2), context.timeout).T
+        values[np.isclose(values, _EMPTY, rtol=1e-9, atol=0)] = 0
         if not values[:2].all():
             raise CalculationError(f"Prospino returned zero for {process_name(self.process)}, which is open")
         lo, at_mean, nlo = values[0], values[1], values[2:].sum()

@@ -20,7 +20,8 @@ from xsec_predict.support.errors import CalculationError
 
 N1, N2, N3, C1, C2 = 1000022, 1000023, 1000025, 1000024, 1000037
 TURN = np.array([[0.8, 0.6], [-0.6, 0.8]])
-GOOD = [HELLO, *answers(2, 4, 4, 1, *[0] * 8, 1), END]
+EMPTY = "echo XSEC 9.9999999999999994E-037 5.7735026918962576E+035"
+GOOD = [HELLO, *answers(2, 4, 4, 1, *[0] * 7), EMPTY, *answers(1), END]
 
 
 def entries(**matrices):
@@ -55,6 +56,7 @@ def pdf(tmp_path_factory):
 def test_a_request_names_the_pair_and_lo_is_scaled_by_k(tmp_path, pdf, codes, final_state, masses):
     found = stand_in(tmp_path, pdf, *GOOD).compute(as_table(POINT), [canonical(*codes)], ["central"])
     assert (found.lo_fb.item(), found.nlo_fb.item()) == pytest.approx((2000, 3000))
+    assert 0.001 < found.rel_error.item() < 0.002
     words = (tmp_path / "request").read_text().splitlines()[1].split()
     assert " ".join(words[:3]) == final_state
     assert list(map(float, words[15:17])) == masses
@@ -96,12 +98,19 @@ def test_the_produced_scheme_needs_degenerate_squarks(tmp_path, pdf):
     [
         ([HELLO, *answers(1, 1), "echo ' HARD_STOP: code stopped'"], "(?s)stopped early.*HARD_STOP"),
         ([HELLO, *answers(1, 1, 1, "NaN", *[0] * 9), END], "NaN"),
-        ([HELLO, *answers(*[0] * 13), END], "zero for N1 N1"),
+        ([HELLO, *[EMPTY] * 13, END], "zero for N1 N1"),
     ],
 )
 def test_a_failure_that_was_not_foreseen_is_never_a_value(tmp_path, pdf, lines, message):
     with pytest.raises(CalculationError, match=message):
         stand_in(tmp_path, pdf, *lines).compute(as_table(POINT), [(N1, N1)], ["central"])
+
+
+def test_gauginos_come_with_a_warning_of_each_fault_that_applies(tmp_path, pdf):
+    doubts, light = stand_in(tmp_path, pdf).doubts, as_table(POINT | {"m1000022": 60})
+    assert not doubts(light, [(-1000011, 1000011)])
+    assert ["too high" in doubt for doubt in doubts(light, [(N2, N2), (N2, C1)])] == [True]
+    assert ["caps" in doubt for doubt in doubts(light, [(N1, C1)])] == [False, True]
 
 
 def test_an_executable_of_the_last_release_is_refused_at_once_and_only_for_electroweak_pairs(tmp_path, pdf):
@@ -119,6 +128,7 @@ def test_the_command_says_why_a_result_is_missing_and_keeps_the_rest(tmp_path, p
     options = {"prospino": stand_in(tmp_path, pdf, *GOOD).executable, "pdf": pdf, "variant": "central", "workers": 1}
     words = ["compute", points, "--calculator=prospino", f"--process={N1},{C1}", f"--process={N2},{C1}", "-o", output]
     result = CliRunner().invoke(main, [*map(str, words), *(f"--{name}={value}" for name, value in options.items())])
+    assert "too high" in result.output
     assert "massless" in result.output
     with output.open() as file:
         assert [float(row["nlo_fb"] or "nan") for row in csv.DictReader(file)] == pytest.approx(
