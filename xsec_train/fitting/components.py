@@ -54,7 +54,8 @@ def fit_component(problem: Problem, settings: FitSettings) -> Component:
         units = pilot.signal if problem.component.endswith("errors") else 1
         trend = _refined_trend(problem, trend, pilot, pool)
         residuals = problem.targets - problem.basis @ trend
-        rows = pool[greedy(pilot, problem.features[pool], residuals[pool] / units, problem.size)]
+        importance = None if problem.importance is None else problem.importance[pool]
+        rows = pool[greedy(pilot, problem.features[pool], residuals[pool] / units, problem.size, importance)]
     fitted = fit(rows, settings.generations)
     committee = fitted.committee_
     if len(pool) > problem.size:

@@ -1,21 +1,18 @@
-"""Preparing the fit of electroweak families: one committee for the remainder of each production.
-
-The targets are the remainder's coefficients in their natural units. There are some hundreds, for each initial state
-and product of couplings, but they are so alike that a few dozen principal components hold them.
-"""
+"""Preparing the fit of electroweak families, whose committees learn the coefficients of the remainder."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from xsec_predict.families.electroweak.checks import LIGHTEST_PAIR, LIGHTEST_SPECTATOR, PAIR, SPECTATOR, Checks
-from xsec_predict.families.electroweak.features import encoder_for
+from xsec_predict.families.electroweak.features import Share, shares_of
 from xsec_predict.families.electroweak.production import Production
 from xsec_predict.families.electroweak.record import ElectroweakFamily, electroweak
-from xsec_predict.families.electroweak.remainder import coefficients_name
-from xsec_predict.models.electroweak.evaluator import arguments, heavier_first
+from xsec_predict.families.electroweak.remainder import coefficients_name, products
 from xsec_predict.models.electroweak.folding import Folding
 from xsec_predict.models.electroweak.hadronic import Hadronic
+from xsec_predict.models.electroweak.remainder import arguments, component_name, heavier_first, mixture
 from xsec_predict.physics.processes import Process, record
 from xsec_predict.physics.ranges import Range
 from xsec_predict.support.arrays import Arrays, Bools, Floats
@@ -31,28 +28,40 @@ HEAVIEST_SHARE = 0.6
 """The default of `heaviest_pair`."""
 _REACH = 1.05
 """Models claim masses this factor beyond the most extreme ones in the data."""
-_TRUNCATION, _MOST_TARGETS = 0.002, 48
-"""Principal components are kept until the others leave this root mean square in a coefficient."""
-_BITS = 12
-_BLOCK = 256
+_TRUNCATION, _MOST_COMPONENTS = 1e-3, 20
+"""Principal components are kept until the others hold this share of the coefficients' root mean square."""
+_LEAST_WEIGHT = 0.02
+"""No coefficient and no point counts less than this share of a typical one, whatever mixing the data have."""
+_BITS, _BLOCK = 14, 256
+
+
+class Queries(NamedTuple):
+    """The pairs of one production at all points, along the last axis."""
+
+    masses: Floats
+    """The arguments of an encoder."""
+    coefficients: Floats
+    """In their units, with the layout of `Hadronic.weights`."""
+    weights: Floats
+    """What each coefficient is multiplied by, as a share of the cross-section."""
 
 
 def prepare(data: DataSet, samples: Samples, held_out: Bools, settings: FitSettings) -> Preparation:
     problems, ranges, tables = [], {}, dict[str, Arrays]()
-    energy, families = data.provenance.energy, _families(samples.processes)
-    for family in families:
+    energy = data.provenance.energy
+    for family in _families(samples.processes):
         tables[family.name], seen = attached_tables(data, family.name), []
         for production in family.productions:
             if not any(coefficients_name(pair) in data.extras for pair in production.pairs):
                 continue
             folding = Folding.of(tables[family.name], production.name)
             heaviest = min((settings.heaviest_pair or HEAVIEST_SHARE) * energy, float(folding.thresholds[-1]))
-            masses, coefficients = training_set(data, production, folding, ~held_out, heaviest * settings.margin)
-            problem, tables[family.name][f"{production.name}/loading"] = _problem(
-                production, masses, coefficients, energy, settings
-            )
-            problems.append(problem)
-            seen.append(masses)
+            queries = _queries(data, production, folding, ~held_out, heaviest * settings.margin)
+            seen.append(queries.masses)
+            for share in shares_of(production):
+                problem, arrays = _problem(production, share, queries, energy, settings)
+                problems.append(problem)
+                tables[family.name] |= {f"{problem.component}/{name}": array for name, array in arrays.items()}
         if not seen:
             raise InputError(
                 f"{data.path} lacks the terms that a model of {family.name} learns: only the `tables` calculator "
@@ -65,62 +74,74 @@ def prepare(data: DataSet, samples: Samples, held_out: Bools, settings: FitSetti
 
 
 def committee_sizes(processes: Sequence[Process], settings: FitSettings) -> list[tuple[str, int, int]]:
-    productions = (production for family in _families(processes) for production in family.needed(processes))
-    return [(one.name, _size(one, settings), len(encoder_for(one).features)) for one in productions]
+    return [
+        (component_name(production, share), _size(production, settings), len(share.encoder.features))
+        for family in _families(processes)
+        for production in family.needed(processes)
+        for share in shares_of(production)
+    ]
 
 
-def training_set(
-    data: DataSet, production: Production, folding: Folding, rows: Bools, heaviest: float
-) -> tuple[Floats, Floats]:
-    """The arguments (4, queries), and the coefficients in their units (queries, charges, coefficients)."""
-    masses, found = [np.empty((4, 0))], []
+def _queries(data: DataSet, production: Production, folding: Folding, rows: Bools, heaviest: float) -> Queries:
+    """Each distinct set of masses once. A massless particle is left out, since some of its units are zero."""
+    found = []
     for one in production.singles():
         if (stored := data.extras.get(coefficients_name(one.pairs[0]))) is None:
             continue
-        light = np.abs(data.table.T[one.mass_columns[:, 0]]).sum(axis=0) <= min(heaviest, folding.thresholds[-1])
-        usable = np.flatnonzero(rows & light & np.isfinite(stored.reshape(len(stored), -1)).all(axis=1))
+        masses = np.abs(data.table.T[one.mass_columns[:, 0]])
+        inside = (masses.sum(axis=0) <= min(heaviest, folding.thresholds[-1])) & (masses.min(axis=0) > 0)
+        usable = np.flatnonzero(rows & inside & np.isfinite(stored.reshape(len(stored), -1)).all(axis=1))
         for block in (usable[start : start + _BLOCK] for start in range(0, len(usable), _BLOCK)):
             lines = one.at(data.table[block])
-            units = Hadronic.of(lines, folding, data.provenance.energy).units(lines.mean)
-            by_side = np.moveaxis(stored[block], 0, -1)[..., None, :].swapaxes(0, 1)
-            ratios = (heavier_first(lines, by_side) / units).swapaxes(0, 1)
-            masses.append(arguments(lines, lines.mean))
-            found.append(np.moveaxis(ratios.reshape(production.charges, -1, len(block)), -1, 0))
-    _, distinct = np.unique(np.hstack(masses), axis=1, return_index=True)
+            hadronic = Hadronic.of(lines, folding, data.provenance.energy)
+            by_side = np.moveaxis(stored[block], (3, 0), (0, -1))[..., None, :]
+            coefficients = np.moveaxis(heavier_first(lines, by_side) / hadronic.units(lines.mean), 0, 2)
+            weights = hadronic.weights(next(products(lines, "mean")))
+            born = np.abs(hadronic.fold(lines.born(hadronic.pair, at_mean=True))[1]).max(axis=0)
+            found.append((arguments(lines, lines.mean), coefficients, weights / np.where(born > 0, born, np.inf)))
+    _, distinct = np.unique(np.hstack([np.empty((4, 0)), *(one[0] for one in found)]), axis=1, return_index=True)
     if len(distinct) < FEWEST_POINTS:
         raise InputError(
             f"too few points for {production.name}: it has {len(distinct)} distinct ones to train on with a value and "
             f"in range, and needs {FEWEST_POINTS}"
         )
-    return np.hstack(masses)[:, distinct], np.concatenate(found)[distinct]
-
-
-def principal_axes(coefficients: Floats) -> Floats:
-    """Orthonormal rows that span nearly all of the coefficients, which have the shape (queries, coefficients)."""
-    variances, axes = np.linalg.eigh(coefficients.T @ coefficients / coefficients.size)
-    kept = np.count_nonzero(np.cumsum(variances) > _TRUNCATION**2)
-    return np.asarray(axes.T[::-1][: min(max(kept, 1), _MOST_TARGETS)])
+    return Queries(*(np.concatenate(arrays, axis=-1)[..., distinct] for arrays in zip(*found, strict=True)))
 
 
 def _problem(
-    production: Production, masses: Floats, coefficients: Floats, energy: float, settings: FitSettings
-) -> tuple[Problem, Floats]:
-    """The problem, and what takes its targets to the coefficients: (charges, targets, coefficients)."""
-    encoder, flat = encoder_for(production), coefficients.reshape(len(coefficients), -1)
-    features, basis = (np.transpose(columns) for columns in encoder.encode(masses, energy))
-    axes = principal_axes(flat)
+    production: Production, share: Share, queries: Queries, energy: float, settings: FitSettings
+) -> tuple[Problem, Arrays]:
+    """The problem, and the arrays that its model needs. Coefficients count by how much they move cross-sections."""
+    coefficients, weights = (array[:, share.corrections].reshape(-1, array.shape[-1]) for array in queries[1:])
+    typical = np.sqrt(np.minimum(weights**2, 1).mean(axis=1, keepdims=True))
+    typical = _LEAST_WEIGHT + typical / (typical.mean() or 1)
+    axes = _principal_axes(coefficients * typical)
+    components, loading = axes @ (coefficients * typical), axes / typical.T
+    effect = np.linalg.norm(loading @ weights, axis=0)
+    features, basis = map(np.transpose, share.encoder.encode(queries.masses, energy))
+    name = component_name(production, share)
     problem = Problem(
-        production.name,
-        production.name,
-        encoder.name,
-        tuple((production.name, "remainder", target) for target in range(len(axes))),
-        rounded(features, 2 * _BITS - 1).astype(np.float64),
+        name,
+        name,
+        share.encoder.name,
+        tuple((production.name, share.name, target) for target in range(len(axes))),
+        features,
         basis,
-        rounded(flat @ axes.T, _BITS).astype(np.float64),
-        np.zeros((basis.shape[1], len(axes))),
+        rounded(components.T @ mixture(len(axes)), _BITS).astype(np.float64),
+        np.zeros((0, len(axes))),
         _size(production, settings),
+        rounded(_LEAST_WEIGHT + np.minimum(effect / (np.quantile(effect, 0.97) or 1), 1), _BITS).astype(np.float64),
     )
-    return problem, rounded(axes.reshape(len(axes), production.charges, -1).swapaxes(0, 1), _BITS)
+    by_charge = loading.reshape(len(axes), production.charges, -1).swapaxes(0, 1)
+    return problem, {"loading": rounded(by_charge, _BITS), "largest": rounded(np.abs(components).max(axis=1), _BITS)}
+
+
+def _principal_axes(coefficients: Floats) -> Floats:
+    """Orthonormal rows that span nearly all of the coefficients, which have the shape (coefficients, queries)."""
+    variances, axes = np.linalg.eigh(coefficients @ coefficients.T)
+    kept = np.count_nonzero(np.cumsum(variances) > _TRUNCATION**2 * variances.sum())
+    axes = axes.T[::-1][: min(max(kept, 1), _MOST_COMPONENTS)]
+    return np.asarray(axes * np.copysign(1, axes.sum(axis=1, keepdims=True)))
 
 
 def _covered(seen: Sequence[Floats], lightest: float, heaviest: float) -> Range:

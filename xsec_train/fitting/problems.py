@@ -34,6 +34,8 @@ class Problem:
     """The known coefficients of the first basis functions, with shape (known, targets)."""
     size: int
     """How many of the points to train on, at most."""
+    importance: Floats | None = None
+    """How much an error in the targets matters at each point, from 0 to 1, if that differs."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ from xsec_predict.families import FAMILIES
 from xsec_predict.families.electroweak.checks import LIGHTEST_PAIR
 from xsec_predict.families.electroweak.production import Production
 from xsec_predict.families.electroweak.record import electroweak
-from xsec_predict.families.electroweak.remainder import PARTS
 from xsec_predict.models.electroweak.folding import coordinate, moment_basis, rule
 from xsec_predict.models.model import SHIFTS
 from xsec_predict.physics.born import GEV2_FB
@@ -16,11 +15,13 @@ from xsec_predict.support.precision import rounded
 from xsec_train.fitting.uncertainty import pdf_directions
 
 from ...calculators.protocol import Calculator
-from ...pdfs.charged import ChargedLuminosities, central_values, charged_luminosities
+from ...pdfs.charged import ChargedLuminosities, charged_luminosities
 from .conventions import HEAVIEST_SHARE
-from .folds import drell_yan, incoming
+from .folds import drell_yan
 
-THRESHOLDS, NODES, MOMENTS = 48, 14, 4
+THRESHOLDS, MOMENTS = 48, 4
+NODES, MAJORANA_NODES = 10, 14
+"""Two binos with heavy squarks have no boson to keep them near their threshold, and so need a longer rule."""
 _VALUE_BITS, _SHIFT_BITS = 17, 8
 
 
@@ -38,15 +39,13 @@ def folding_tables(production: Production, luminosities: ChargedLuminosities, pr
     """The fields of `Folding`."""
     energy, states = provenance.energy, [state for states in production.initial_states for state in states]
     thresholds = _thresholds(luminosities, energy)
-    s, weights = (array.T for array in rule(thresholds, energy, NODES))
-    partons, each_node = luminosities.at(thresholds / 2), GEV2_FB * np.eye(NODES)[:, None] * weights
+    nodes = MAJORANA_NODES if production.symmetry.min() < 1 else NODES
+    s, weights = (array.T for array in rule(thresholds, energy, nodes))
+    partons, each_node = luminosities.at(thresholds / 2), GEV2_FB * np.eye(nodes)[:, None] * weights
     folded = np.array([drell_yan(partons, s, thresholds / 2, energy, {state: each_node}) for state in states])
     plain, corrected = folded.transpose(1, 0, 3, 2, 4)  # (states, thresholds, nodes, variants)
 
     typical = np.sqrt(1 - thresholds[:, None] ** 2 / s) / s
-    names = [incoming(state, part) for part in PARTS for state in states]
-    parts = np.abs(central_values(partons, s / energy**2, names) * weights * typical).sum(axis=-1)
-    parts = parts.reshape(len(PARTS), len(states), -1)
     unit = np.abs(plain[..., 0]).sum(axis=(0, 2))
     lo, nlo = (np.einsum("stnv,tn->tv", array, typical) for array in (plain, corrected))
     extra = (partons.alphas * lo / (partons.alphas * lo)[:, :1] - nlo / nlo[:, :1])[:, 1 : 1 + len(SHIFTS)]
@@ -58,7 +57,7 @@ def folding_tables(production: Production, luminosities: ChargedLuminosities, pr
         "thresholds": thresholds,
         "log_unit": np.log(unit),
         "luminosity": by_state(folded[..., 0].swapaxes(0, 1) / unit, 1, _VALUE_BITS),
-        "couplings": by_state(partons.alphas[:, 0] * parts / parts[0], 1, _VALUE_BITS),
+        "alphas": partons.alphas[:, 0],
         "shifts": by_state(_shifts(corrected, s, typical, provenance), 0, _SHIFT_BITS),
         "remainder_shifts": rounded(extra.T, _SHIFT_BITS),
     }
@@ -84,4 +83,4 @@ def _shifts(corrected: Floats, s: Floats, typical: Floats, provenance: Provenanc
     changes /= np.where(central == 0, np.inf, central)[..., None]
     shares = np.abs(central) * np.array([typical, typical**3 * s**4])[:, None]
     roots = np.sqrt((shares / shares.sum(axis=-1, keepdims=True)).sum(axis=0))[..., None]
-    return np.moveaxis(np.linalg.pinv(roots * moment_basis(NODES, MOMENTS).T) @ (roots * changes), 1, -1)
+    return np.moveaxis(np.linalg.pinv(roots * moment_basis(s.shape[1], MOMENTS).T) @ (roots * changes), 1, -1)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xsec_predict.families.electroweak.checks import Checks, range_up_to
+from xsec_predict.families.electroweak.checks import LIGHTEST_PAIR, LIGHTEST_SPECTATOR, Checks, range_up_to
 from xsec_predict.families.electroweak.record import electroweak
 from xsec_predict.physics.parameters import COLUMN, mass_name, widened
 from xsec_predict.physics.processes import Process, record
+from xsec_predict.physics.ranges import Flag
 from xsec_predict.support.arrays import Bools, Floats
 
 from ...calculators.conventions import Obstacles, unobstructed
@@ -27,8 +28,18 @@ def usable(table: Floats, processes: Sequence[Process], energy: float, grid: Gri
 def obstacles(table: Floats, process: Process, energy: float, grid: Grid, squarks: str) -> Obstacles:
     """Each reason why the process has no value at some point, and where it holds."""
     checks = _checks([process], energy, squarks)
-    reasons = np.array([checks.explain(row, process) for row in table])
-    return {str(reason): reasons == reason for reason in reasons if reason} | _off_grid(table, process, energy, grid)
+    with np.errstate(all="ignore"):
+        flags = checks.flags(table)[:, 0]
+    unusable = np.array([checks.explain(row, process) for row in table])
+    return {
+        "a produced particle is absent": flags & Flag.ABSENT > 0,
+        f"the two masses add up to more than {HEAVIEST_SHARE:.0%} of the energy": flags & Flag.TOO_HEAVY > 0,
+        **{str(reason): unusable == reason for reason in unusable[flags & Flag.MISSING > 0]},
+        f"the two masses add up to less than {LIGHTEST_PAIR:g} GeV, "
+        f"or a squark or the gluino is below {LIGHTEST_SPECTATOR:g} GeV": flags & Flag.TOO_LIGHT > 0,
+        "a mass is negative, or a mixing cosine is outside [-1, 1]": flags & Flag.UNCOVERED > 0,
+        **_off_grid(table, process, energy, grid),
+    }
 
 
 def _checks(processes: Sequence[Process], energy: float, squarks: str) -> Checks:

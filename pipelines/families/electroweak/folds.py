@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xsec_predict.families.electroweak.born import Propagator
 from xsec_predict.families.electroweak.couplings import G2
 from xsec_predict.families.electroweak.production import Lines, Partons
-from xsec_predict.families.electroweak.remainder import CORRECTIONS, PARTS
+from xsec_predict.families.electroweak.remainder import CORRECTIONS, PARTS, TREES
 from xsec_predict.models.electroweak.folding import rule
 from xsec_predict.physics.born import GEV2_FB
 from xsec_predict.support.arrays import Floats
@@ -75,12 +74,7 @@ def pieces(exchange: Exchange, lines: Lines, squark: Floats, energy: float) -> I
 def _vertex(exchange: Exchange, lines: Lines, squark: Floats, energy: float) -> tuple[Floats, Floats]:
     """The loop multiplies the boson's coupling by 1 + alpha_s d: this is d times the Born term's derivative."""
     s, weights = rule(lines.m1 + lines.m2, energy, NODES)
-    pair, masses = lines.kinematics(s), lines.m1 * lines.m2
-    if lines.production.scalars:
-        trees = [pair.pole * pair.scalar_current]
-    else:
-        d = Propagator.of(pair, squark)
-        trees = [pair.pole * pair.fermion_current, pair.pole * masses / s, -d.linear / s, -masses * d.single]
-    derivative = (2 * GEV2_FB * weights * pair.flux * pair.pole * np.array(trees))[:, :, 0].swapaxes(1, 2)
+    with_boson = lines.born_products(lines.kinematics(s), squark)[: len(TREES)]
+    derivative = (2 * GEV2_FB * weights * with_boson)[:, :, 0].swapaxes(1, 2)
     nodes = s[:, 0].T
     return nodes, (derivative * exchange.vertex(nodes, squark[:, None], lines.gluino[:, None]))[None]

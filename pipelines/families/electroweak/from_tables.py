@@ -13,12 +13,13 @@ from xsec_predict.physics.born import GEV2_FB
 from xsec_predict.physics.parameters import widened
 from xsec_predict.physics.processes import Process, family, record
 from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.revisions import revision
 
 from ...calculators.conventions import Obstacles
 from ...calculators.exchange.remainder import SHIPPED_EXCHANGE, Exchange
 from ...calculators.protocol import CrossSections
 from ...calculators.tables.context import TablesContext
-from ...pdfs.charged import ChargedLuminosities, central_values, charged_luminosities
+from ...pdfs.charged import KIND, ChargedLuminosities, central_values, charged_luminosities
 from ...pdfs.luminosity import AtScale
 from ...pdfs.variants import variant_indices
 from . import conventions
@@ -33,7 +34,7 @@ def luminosities(context: TablesContext) -> ChargedLuminosities:
 
 
 def fingerprint(context: TablesContext) -> Mapping[str, Any]:
-    return {"exchange": context.tables_file(SHIPPED_EXCHANGE).digest}
+    return {"exchange": context.tables_file(SHIPPED_EXCHANGE).digest, KIND: revision(KIND)}
 
 
 def obstacles(context: TablesContext, table: Floats, process: Process) -> Obstacles:
@@ -53,7 +54,7 @@ def compute(
     for one in (single for production in own.needed(processes) for single in production.singles()):
         places = [place for place, process in enumerate(processes) if process in one.results]
         rows = usable[:, places[0]]
-        shape = (len(table), one.charges, 2, *shape_of(one), *one.partons.shape[1:3])
+        shape = (len(table), one.charges, shape_of(one)[0], 2, shape_of(one)[1], *one.partons.shape[1:3])
         extras[coefficients_name(one.pairs[0])] = coefficients = np.full(shape, np.nan, np.float32)
         if rows.any():
             lines = one.at(table[rows])
@@ -110,13 +111,14 @@ def _remainder(lines: Lines, part: Products, terms: list[Piece], partons: AtScal
 
 
 def _coefficients(lines: Lines, terms: list[Piece], partons: AtScale, energy: float) -> Floats:
-    """For the central variant, with shape (points, charges, sides, corrections, trees, generations, quarks)."""
+    """For the central variant, with shape (points, charges, corrections, sides, trees, generations, quarks)."""
     production, points = lines.production, len(partons.alphas)
     states = production.initial_states
-    found = np.zeros((len(states), 2, *shape_of(production), len(states[0]), points))
+    corrections, trees = shape_of(production)
+    found = np.zeros((len(states), corrections, 2, trees, len(states[0]), points))
     for piece in terms:
         names = [incoming(state, piece.part) for of_charge in states for state in of_charge]
         values = central_values(partons, piece.s / energy**2, names).reshape(len(states), -1, *piece.s.shape)
-        found[:, piece.side, piece.rows] += np.einsum("ltpn,cspn->cltsp", piece.weights, values)
+        found[:, piece.rows, piece.side] += np.einsum("ltpn,cspn->cltsp", piece.weights, values)
     by_point = np.moveaxis(found * partons.alphas[:, 0], -1, 0)
     return by_point.reshape(*by_point.shape[:-1], *production.partons.shape[1:3])

@@ -127,6 +127,22 @@ def scalar_pair(pair: Kinematics, couplings: Couplings) -> Floats:
     return np.asarray(pair.flux * pair.scalar_current * _bosons(pair, couplings, "zt", "zt"))[None]
 
 
+def fermion_products(pair: Kinematics, squark: Floats) -> Floats:
+    """For degenerate squarks, the coefficients of zt zt*, zu zt*, xt zt*, xu zt*, xt xt* and xu xt*, on a first axis.
+
+    Each is also that of the conjugate product, and of the product with t and u exchanged.
+    """
+    d, masses, boson = Propagator.of(pair, squark), pair.m1 * pair.m2, pair.pole / pair.s
+    bosons = [pair.fermion_current * pair.pole**2, masses * pair.pole * boson]
+    squarks = [-boson * d.linear, -masses * pair.pole * d.single, d.squared, masses * pair.s * d.single / d.centre]
+    return np.asarray(pair.flux * np.array([*bosons, *squarks]))
+
+
+def scalar_products(pair: Kinematics) -> Floats:
+    """The coefficient of zt zt*, on a new first axis."""
+    return (pair.flux * pair.scalar_current * pair.pole**2)[None]
+
+
 def _bosons(pair: Kinematics, couplings: Couplings, a: str, b: str) -> Floats:
     """Re[(photon + a pole) (photon + b pole)*], summed over helicities."""
     total = overlap(couplings[a], couplings[b]).sum(axis=1) * pair.pole**2

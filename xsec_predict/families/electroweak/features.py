@@ -1,4 +1,9 @@
-"""The inputs of the GPs that learn the remainder. The arguments are m1 >= m2, the squark mass and the gluino mass."""
+"""How the remainder is divided among committees, and their inputs.
+
+An encoder's arguments are the heavier and the lighter produced mass, the squark mass and the gluino mass.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -6,26 +11,73 @@ from ...support.arrays import Floats
 from ..encoder import Encoder, Encoding
 from .production import Production
 
-
-def _exchange(arguments: Floats, energy: float) -> Encoding:
-    heavy, light, squark, gluino = arguments
-    threshold = heavy + light
-    loop = np.hypot(squark, threshold / 2)
-
-    def root(x):
-        return np.sign(x) * np.sqrt(np.abs(x))
-
-    return [
-        np.log(threshold / energy) + 4 * threshold / energy,
-        root(np.minimum(np.log(squark / heavy), 5)),
-        root(np.minimum(np.log(squark / light), 5)),
-        np.clip(np.log(gluino / loop), -3.5, 3.4),
-    ], [np.ones_like(heavy)]
+_GLUINO_RANGE = (np.exp(-3.5), 30.0)
+"""The gluino over the root of squark^2 + (threshold / 2)^2. Beyond this the remainder no longer changes."""
+_LIGHTEST_SQUARK, _HEAVIEST_SQUARK, _MASSLESS = 1 / 127, 30.0, 1 / 20
+"""The same for the squark over the heavier particle, and for the lighter particle over the lighter of those two."""
 
 
-_EXCHANGE = Encoder("squark-exchange", ("threshold", "a", "b", "c"), _exchange)
-_LOOP = Encoder("squark-loop", ("threshold", "a", "b", "c"), _exchange)
+@dataclass(frozen=True)
+class Share:
+    """The corrections that one committee learns."""
+
+    name: str
+    corrections: slice
+    """Their places in `remainder.CORRECTIONS`."""
+    encoder: Encoder
 
 
-def encoder_for(production: Production) -> Encoder:
-    return _LOOP if production.scalars else _EXCHANGE
+def _threshold(mass: Floats, energy: float) -> Floats:
+    """The luminosities steepen ever faster towards the collider energy."""
+    return np.asarray(np.log(mass) + 4 / energy * mass)
+
+
+def _squark_ratios(arguments: Floats, energy: float) -> Floats:
+    """The signed roots of ln(squark / mass), since the remainder goes as x ln x where a particle meets the squark.
+
+    A squark counts until it is out of the collider's reach, since a quark and a gluon can make it.
+    """
+    heavy, light, squark, _ = arguments
+    squark = np.minimum(np.maximum(squark, _LIGHTEST_SQUARK * heavy), np.maximum(_HEAVIEST_SQUARK * heavy, energy))
+    logs = np.log(squark / [heavy, np.hypot(light, _MASSLESS * np.minimum(heavy, squark))])
+    return np.copysign(np.sqrt(np.abs(logs)), logs)
+
+
+def _gluino_ratio(threshold: Floats, squark: Floats, gluino: Floats) -> Floats:
+    return np.minimum(np.maximum(gluino / np.hypot(squark, threshold / 2), _GLUINO_RANGE[0]), _GLUINO_RANGE[1])
+
+
+def _annihilation(arguments: Floats, energy: float) -> Encoding:
+    """A heavy gluino leaves a logarithm in the coupling of a quark to its squark."""
+    threshold = arguments[0] + arguments[1]
+    gluino = _gluino_ratio(threshold, arguments[2], arguments[3])
+    features = [_threshold(threshold, energy), *_squark_ratios(arguments, energy), gluino / (1 + gluino)]
+    return features, [np.ones_like(gluino), np.log1p(gluino**2)]
+
+
+def _gluon(arguments: Floats, energy: float) -> Encoding:
+    """The ratios are stretched where the squark is a little heavier than a particle, and its resonance opens."""
+    roots = _squark_ratios(arguments, energy)
+    threshold = _threshold(arguments[0] + arguments[1], energy)
+    return [threshold, *(roots + np.tanh(2.5 * roots - 0.75))], [np.ones_like(threshold)]
+
+
+def _vertex(arguments: Floats, energy: float) -> Encoding:
+    """The loop peaks where the pair can just become two squarks."""
+    threshold = arguments[0] + arguments[1]
+    squark = np.log(np.minimum(np.maximum(2 * arguments[2] / threshold, 1 / 55), 55))
+    gluino = _gluino_ratio(threshold, arguments[2], arguments[3])
+    features = [_threshold(threshold, energy), np.arcsinh(2 * squark - 0.4), gluino / (1 + gluino)]
+    return features, [np.ones_like(gluino), np.log1p(gluino**2)]
+
+
+_MASSES = ("threshold", "squark / heavier", "squark / lighter")
+_FERMIONS = (
+    Share("annihilation", slice(0, 5), Encoder("exchange-annihilation", (*_MASSES, "gluino"), _annihilation)),
+    Share("gluon", slice(5, 7), Encoder("exchange-gluon", _MASSES, _gluon)),
+)
+_SCALARS = (Share("vertex", slice(0, 1), Encoder("slepton-vertex", ("threshold", "squark", "gluino"), _vertex)),)
+
+
+def shares_of(production: Production) -> tuple[Share, ...]:
+    return _SCALARS if production.scalars else _FERMIONS

@@ -11,7 +11,7 @@ from ...physics.parameters import COLUMN, DECOUPLED, GLUINO_MASS, mass_name
 from ...physics.particles import CHARGINOS, NEUTRALINOS, antiparticle
 from ...support.arrays import Floats, Ints
 from ..record import Process
-from .born import Kinematics, fermion_pair, scalar_pair
+from .born import Kinematics, fermion_pair, fermion_products, scalar_pair, scalar_products
 from .couplings import M_W, M_Z, Couplings
 from .mixing import SCALARS
 
@@ -141,6 +141,10 @@ class Lines:
     def kinematics(self, s: Floats) -> Kinematics:
         """At squared energies of shape (nodes, pairs, points)."""
         return Kinematics(s, self.m1, self.m2, self.boson)
+
+    def born_products(self, pair: Kinematics, squark: Floats) -> Floats:
+        """The Born term of each product of couplings in GeV^-2, with shape (products, nodes, pairs, points)."""
+        return scalar_products(pair) if self.production.scalars else fermion_products(pair, squark)
 
     def born(self, pair: Kinematics, *, at_mean: bool = False) -> Floats:
         """The cross-section in GeV^-2, with shape (generations or 1, quarks, nodes, pairs, points)."""

@@ -9,7 +9,7 @@ import numpy as np
 from ...physics.parameters import GLUINO_MASS, PARAMETERS, mass_name
 from ..encoder import Encoder
 from ..record import Family, Process
-from .features import encoder_for
+from .features import shares_of
 from .production import Production
 from .usable import mixing_inputs
 
@@ -38,7 +38,7 @@ class ElectroweakFamily(Family):
 
     @property
     def encoders(self) -> Iterable[Encoder]:
-        return map(encoder_for, self.productions)
+        return (share.encoder for production in self.productions for share in shares_of(production))
 
     def production(self, process: Process) -> Production:
         return next(production for production in self.productions if process in production.results)

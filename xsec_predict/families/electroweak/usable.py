@@ -9,7 +9,7 @@ from .mixing import STAUS, entries, matrix
 
 NORM_LIMIT = 0.1
 """How far a matrix times its adjoint may be from the unit matrix."""
-HEAVY = 20000.0
+HEAVY = 1e4
 """People seldom set the row of a state above this mass in GeV, so it does not spoil a lighter state's row."""
 _COMPLETE = 0.998
 """If the given entries' squares add up to this, the other entries of a row are zero."""

@@ -5,39 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...families import ENCODERS
-from ...families.electroweak.production import Lines, Production
+from ...families.electroweak.checks import PAIR
+from ...families.electroweak.features import shares_of
+from ...families.electroweak.production import Production
 from ...families.electroweak.record import electroweak
-from ...families.electroweak.remainder import LOOP_OF, products
-from ...families.encoder import Encoder
+from ...families.electroweak.remainder import products
 from ...gp.accelerator import Kernel
 from ...physics.parameters import COLUMN, GLUINO_MASS, widened
 from ...physics.processes import Process
 from ...support.arrays import Floats, Ints
-from ..evaluation import Estimate, Regressor, Workshop
+from ..evaluation import Estimate, Workshop
 from ..model import SHIFTS, Model
 from .folding import Folding
 from .hadronic import Hadronic
+from .remainder import NEGLIGIBLE, Learnt, arguments
 
-FOLDING_ERROR = 3e-4
+FOLDING_ERROR = 1e-4
 """The relative error of the compact luminosities."""
 UNKNOWN_LOOP_ERROR = 5e-3
 """What a slepton pair's error gains if the squark or the gluino masses are not given."""
 _BLOCK = 64
 """So many points keep the arrays in the cache."""
-
-
-def arguments(lines: Lines, squark: Floats) -> Floats:
-    """What an encoder takes, with the pairs and points on one axis."""
-    found = np.empty((4, *lines.m1.shape))
-    found[0], found[1] = np.maximum(lines.m1, lines.m2), np.minimum(lines.m1, lines.m2)
-    found[2], found[3] = squark, lines.gluino
-    return found.reshape(4, -1)
-
-
-def heavier_first(lines: Lines, by_side: Floats) -> Floats:
-    """An array whose first axis is the sides, in the order that they have if particle 1 is the heavier."""
-    return np.where(lines.m1 >= lines.m2, by_side, by_side[::-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,74 +34,63 @@ class _Part:
 
     production: Production
     folding: Folding
+    committees: list[Learnt]
     energy: float
-    encoder: Encoder
-    regressor: Regressor
-    trend: Floats
-    loading: Floats
-    """Takes the GPs' targets to the coefficients of the remainder: (charges, targets, coefficients)."""
-    signal2: Floats
-    """sigma_f^2 of each target, with the model's error scale."""
+    pair_range: tuple[float, float]
     places: Ints
     """Of each result: its place among the processes, its charge and its pair."""
 
     @classmethod
     def of(cls, production: Production, model: Model, processes: Sequence[Process], workshop: Workshop) -> "_Part":
-        component = next(one for one in model.components if one.name == production.name)
-        results = production.results
-        return cls(
-            production,
-            workshop.once((id(model), production.name), lambda: Folding.of(model.tables, production.name)),
-            model.provenance.energy,
-            ENCODERS[component.encoder],
-            workshop.solve(component.committee),
-            component.trend,
-            model.tables[f"{production.name}/loading"].astype(np.float64),
-            (component.committee.signal * model.error_scale[production.name]) ** 2,
-            np.array([(place, *results[one]) for place, one in enumerate(processes) if one in results]).T,
-        )
+        def build() -> tuple[Folding, list[Learnt]]:
+            committees = [Learnt.of(model, production, share, workshop) for share in shares_of(production)]
+            return Folding.of(model.tables, production.name), committees
 
-    def remainder(self, hadronic: Hadronic, squarks: str, kernel: Kernel) -> tuple[Floats, Floats]:
-        """In fb, and its variance, with shape (charges, pairs, points). Errors at several squark masses add up."""
-        lines, charges = hadronic.lines, len(self.loading)
-        total, error = np.zeros((2, charges, lines.m1.size))
-        for part in products(lines, squarks):
-            units = hadronic.units(part.squark)
-            weights = heavier_first(lines, part.values)[:, LOOP_OF[: units.shape[1]]] * units[:, None]
-            of_target = self.loading @ weights.reshape(charges, -1, lines.m1.size)
-            features, basis = self.encoder.encode(arguments(lines, part.squark), self.energy)
-            mean, unit_variance = self.regressor.predict(np.fmax(features, -_FAR), kernel)
-            total += np.einsum("ctq,tq->cq", of_target, mean.T + self.trend.T @ basis)
-            error += np.sqrt(self.signal2 @ of_target**2 * unit_variance)
-        return total.reshape(charges, *lines.m1.shape), error.reshape(charges, *lines.m1.shape) ** 2
+        results = production.results
+        places = np.array([(place, *results[one]) for place, one in enumerate(processes) if one in results]).T
+        folding, committees = workshop.once((model, production.name), build)
+        return cls(production, folding, committees, model.provenance.energy, model.range.limits[PAIR], places)
 
     def __call__(self, table: Floats, squarks: str, errors: bool, kernel: Kernel) -> list[Floats]:
-        """The cross-section, its relative variance and its relative change in each variant, by charge and pair."""
+        """The cross-section, its relative variance and its relative change in each variant, by charge and pair.
+
+        There is nothing if no pair is in range.
+        """
+        threshold = np.abs(table.T[self.production.mass_columns]).sum(axis=0)
+        if not (inside := (threshold >= self.pair_range[0]) & (threshold <= self.pair_range[1])).any():
+            return []
         lines = self.production.at(table)
         hadronic = Hadronic.of(lines, self.folding, self.energy)
         born = lines.born(hadronic.pair)
         lo, corrected = hadronic.fold(born)
-        remainder, variance = self.remainder(hadronic, squarks, kernel)
+        factor: Floats | float = 1.0
         if squarks == "mean" and not lines.degenerate:
             lo_at_mean, corrected = hadronic.fold(lines.born(hadronic.pair, at_mean=True))
-            sigma = _ratio(lo, lo_at_mean) * (corrected + remainder)
-        else:
-            sigma = corrected + remainder
+            factor = _ratio(lo, lo_at_mean)
+        remainder, error = self._remainder(hadronic, squarks, np.where(inside, corrected, np.inf), kernel)
+        total = corrected + remainder
         if not errors:
-            return [sigma]
-        inverse = _ratio(1.0, corrected + remainder)
+            return [factor * total]
+        inverse = _ratio(1.0, total)
         own, changes = hadronic.changes(born)
         changes *= _ratio(1.0, own)[:, None]
-        changes[:, : len(SHIFTS)] += (remainder * inverse)[:, None] * hadronic.at_threshold(
-            self.folding.remainder_shifts
-        )
-        variance = variance * inverse**2 + FOLDING_ERROR**2
+        changes[:, : len(SHIFTS)] += (remainder * inverse)[:, None] * hadronic.remainder_shifts
+        variance = (error * inverse) ** 2 + FOLDING_ERROR**2
         if self.production.scalars:
             variance += UNKNOWN_LOOP_ERROR**2 * np.isnan(table[:, COLUMN["mean"]] + table[:, COLUMN[GLUINO_MASS]])
-        return [sigma, variance, changes]
+        return [factor * total, variance, changes]
 
-
-_FAR = 1e3
+    def _remainder(self, hadronic: Hadronic, squarks: str, born: Floats, kernel: Kernel) -> tuple[Floats, Floats]:
+        """In fb, and its error. The committees' errors are independent, and one's at several squark masses are not."""
+        parts = list(products(hadronic.lines, squarks))
+        negligible = NEGLIGIBLE / len(parts) * np.abs(born).reshape(len(born), -1)
+        found = np.zeros((len(self.committees), 2, *negligible.shape))
+        for part in parts:
+            masses, weights = arguments(hadronic.lines, part.squark), hadronic.weights(part)
+            for total, committee in zip(found, self.committees, strict=True):
+                own = weights[:, committee.corrections].reshape(len(born), -1, masses.shape[1])
+                total += committee(masses, own, negligible, kernel)
+        return found[:, 0].sum(axis=0).reshape(born.shape), np.hypot.reduce(found[:, 1]).reshape(born.shape)
 
 
 def _ratio(top: Floats | float, bottom: Floats) -> Floats:
@@ -141,14 +118,12 @@ class Evaluator:
         for start in range(0, len(table), _BLOCK):
             rows = slice(start, start + _BLOCK)
             for part in self._parts:
-                if not (np.abs(table[rows].T[part.production.mass_columns]).sum(axis=0) < part.energy).any():
-                    continue
                 places, charges, pairs = part.places
-                values, *rest = part(table[rows], self._squarks, errors, kernel)
-                sigma[rows, places] = values[charges, pairs].T
-                if errors:
-                    variance[rows, places] = rest[0][charges, pairs].T
-                    changes[rows, places] = rest[1][charges, :, pairs].transpose(2, 0, 1)
+                if found := part(table[rows], self._squarks, errors, kernel):
+                    sigma[rows, places] = found[0][charges, pairs].T
+                if found[1:]:
+                    variance[rows, places] = found[1][charges, pairs].T
+                    changes[rows, places] = found[2][charges, :, pairs].transpose(2, 0, 1)
         if not errors:
             return Estimate(sigma)
         directions = changes[..., len(SHIFTS) :]

@@ -61,8 +61,7 @@ class Folding:
     """The logarithm of what `luminosity` is in units of, in fb GeV^2."""
     luminosity: Floats
     """Plain, and with the Drell-Yan correction: (2, *states, nodes, grid)."""
-    couplings: Floats
-    """alpha_s times 1, L(quark, gluon) / L(quark, antiquark) and the same for the antiquark: (3, *states, grid)."""
+    alphas: Floats
     shifts: Floats
     """The relative change of the corrected luminosity in each variant, as coefficients of `moment_basis`.
 

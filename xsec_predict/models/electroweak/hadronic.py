@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...families.electroweak.born import Kinematics, Propagator
+from ...families.electroweak.born import Kinematics
 from ...families.electroweak.production import Lines
-from ...families.electroweak.remainder import CORRECTIONS, PARTS, TREES, shape_of
+from ...families.electroweak.remainder import CORRECTIONS, LOOP_OF, TREES, Products, shape_of
 from ...support.arrays import Floats
 from .folding import Folding, interpolated, squared_energies
+from .remainder import heavier_first
 
-_PART = np.array([PARTS.index(part) for part, _ in CORRECTIONS])
-_LOOP_IS_SQUARK = np.array([loop[0] != "z" for _, loop in CORRECTIONS], np.intp)
-_TREE_IS_SQUARK = np.array([tree[0] != "z" for tree in TREES], np.intp)
+_PRODUCT = np.array([np.arange(len(TREES)) + (0 if loop == "zt" else 2) for _, loop in CORRECTIONS])
+"""The place of each correction and tree among the Born term's products."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,27 +54,25 @@ class Hadronic:
         shape = (len(terms), -1, *self.lines.m1.shape)
         return moments[:, :, 0].sum(axis=1).reshape(shape)[:, 0], changes[:, :, 0].transpose(1, 2, 0).reshape(shape)
 
+    @property
+    def remainder_shifts(self) -> Floats:
+        return self.at_threshold(self.folding.remainder_shifts)
+
     def units(self, squark: Floats) -> Floats:
         """The natural size of each coefficient, in fb: (charges, corrections, trees, generations, quarks, ...).
 
-        It is alpha_s times the geometric mean of the Born terms of the tree and of the loop, each with unit coupling,
-        and times the ratio of luminosities where a gluon comes in.
+        It is alpha_s times the Born term of the same product. The coefficients of all trees are then alike, and so
+        their errors cancel where the graphs do. The loop at the boson's vertex dies away with heavy spectators.
         """
-        squares = [self._boson_root]
-        if not self.lines.production.scalars:
-            squares.append(self._root(Propagator.of(self.pair, squark).squared))
-        roots, (corrections, trees) = np.stack(squares, axis=1), shape_of(self.lines.production)
-        loops = self._couplings[:, :corrections] * roots[:, _LOOP_IS_SQUARK[:corrections]]
-        return loops[:, :, None] * roots[:, None, _TREE_IS_SQUARK[:trees]]
+        lines, (corrections, trees) = self.lines, shape_of(self.lines.production)
+        products = lines.born_products(self.pair, squark) * self.at_threshold(self.folding.alphas)
+        units = np.einsum("cgqnpx,knpx->ckgqpx", np.abs(self.luminosity[0]), products)
+        units = units.take(_PRODUCT[:corrections, :trees], axis=1)
+        units[:, 0] /= 1 + (squark**2 + lines.gluino**2) / (2 * (lines.m1 + lines.m2) ** 2)
+        return np.asarray(units)
 
-    @cached_property
-    def _couplings(self) -> Floats:
-        return self.at_threshold(self.folding.couplings)[_PART].swapaxes(0, 1)
-
-    @cached_property
-    def _boson_root(self) -> Floats:
-        current = self.pair.scalar_current if self.lines.production.scalars else self.pair.fermion_current
-        return self._root(current * self.pair.pole**2)
-
-    def _root(self, average: Floats) -> Floats:
-        return np.sqrt(np.abs(np.einsum("cgqnpx,npx->cgqpx", self.luminosity[0], self.pair.flux * average)))
+    def weights(self, products: Products) -> Floats:
+        """What each coefficient is multiplied by, in fb: (charges, corrections, sides, trees, generations, ...)."""
+        units = self.units(products.squark)
+        values = heavier_first(self.lines, products.values).swapaxes(0, 1).take(LOOP_OF[: units.shape[1]], axis=0)
+        return np.asarray(values * units[:, :, None])

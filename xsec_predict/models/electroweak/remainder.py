@@ -1,0 +1,97 @@
+"""The remainder from the GPs.
+
+A committee learns some hundreds of coefficients, for each initial state and product of couplings. They are so alike
+that a few principal components hold them. Its targets are even mixtures of those, so that the largest components
+set its length scales. Each component's error is in proportion to its size.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...families import ENCODERS
+from ...families.electroweak.features import Share
+from ...families.electroweak.production import Lines, Production
+from ...families.encoder import Encoder
+from ...gp.accelerator import Kernel
+from ...support.arrays import Floats
+from ..evaluation import Regressor, Workshop
+from ..model import Model
+
+NEGLIGIBLE = 5e-5
+"""The GPs are not asked where they could add no more than this share of the cross-section."""
+
+
+def component_name(production: Production, share: Share) -> str:
+    return f"{production.name}-{share.name}"
+
+
+def mixture(size: int) -> Floats:
+    """The orthogonal matrix that takes principal components to targets: the discrete cosine transform."""
+    matrix = np.sqrt(2 / size) * np.cos(np.pi / size * np.outer(np.arange(size), np.arange(size) + 0.5))
+    matrix[0] /= np.sqrt(2)
+    return np.asarray(matrix)
+
+
+def arguments(lines: Lines, squark: Floats) -> Floats:
+    """What an encoder takes, with the pairs and points on one axis."""
+    found = np.empty((4, *lines.m1.shape))
+    found[0], found[1] = np.maximum(lines.m1, lines.m2), np.minimum(lines.m1, lines.m2)
+    found[2], found[3] = squark, lines.gluino
+    return found.reshape(4, -1)
+
+
+def heavier_first(lines: Lines, by_side: Floats) -> Floats:
+    """An array whose first axis is the sides, in the order that they have if particle 1 is the heavier."""
+    return np.where(lines.m1 >= lines.m2, by_side, by_side[::-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    """One committee, in terms of its principal components."""
+
+    corrections: slice
+    encoder: Encoder
+    energy: float
+    regressor: Regressor
+    trend: Floats
+    loading: Floats
+    """Shape (charges, components, coefficients)."""
+    signal2: Floats
+    """sigma_f^2 of each component, with the model's error scale."""
+    largest: Floats
+    """The largest value that each component takes in the training data; infinite if nothing may be skipped."""
+
+    @classmethod
+    def of(cls, model: Model, production: Production, share: Share, workshop: Workshop) -> "Learnt":
+        name = component_name(production, share)
+        component = next(one for one in model.components if one.name == name)
+        committee, unmix = component.committee, mixture(component.trend.shape[1]).T
+        targets = committee.targets @ unmix
+        sizes = targets.var(axis=0) + np.finfo(float).tiny
+        signal2 = sizes / sizes.sum() * (committee.signal**2).sum()
+        return cls(
+            share.corrections,
+            ENCODERS[component.encoder],
+            model.provenance.energy,
+            workshop.solve(replace(committee, targets=targets, signal=np.sqrt(signal2))),
+            (component.trend @ unmix).T,
+            model.tables[f"{name}/loading"].astype(np.float64),
+            signal2 * model.error_scale[production.name] ** 2,
+            model.tables[f"{name}/largest"] * (1e100 if workshop.slow else 1.0),
+        )
+
+    def __call__(self, masses: Floats, weights: Floats, negligible: Floats, kernel: Kernel) -> Floats:
+        """The sum of weight x coefficient and its standard deviation: (2, charges, queries).
+
+        `weights` has the shape (charges, coefficients, queries). The result is zero where it is `negligible`.
+        """
+        of_component, found = self.loading @ weights, np.zeros((2, *negligible.shape))
+        asked = (self.largest @ np.abs(of_component) > negligible).any(axis=0).nonzero()[0]
+        if len(asked):
+            features, basis = self.encoder.encode(masses.take(asked, axis=1), self.energy)
+            mean, unit_variance = self.regressor.predict(np.array(features), kernel)
+            of_component = of_component.take(asked, axis=2)
+            found[0][:, asked] = np.einsum("ctq,tq->cq", of_component, mean.T + self.trend @ basis)
+            found[1][:, asked] = np.sqrt(self.signal2 @ of_component**2 * unit_variance)
+        return found
