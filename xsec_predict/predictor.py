@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .gp.accelerator import choose_kernel
+from .gp.accelerator import CALL_RESULTS, choose_kernel
 from .models.domain import Domain
 from .models.evaluation import Workshop
 from .models.library import Library, folder_for, shipped_directory, shipped_energies
@@ -42,7 +42,7 @@ class _Memo:
     selections: dict[Hashable, tuple[Process, ...]] = field(default_factory=dict)
     schedules: dict[tuple[Process, ...], tuple[Schedule, SplitCheck]] = field(default_factory=dict)
     results: int = 0
-    """How many have been asked for."""
+    """How many have been asked for, with `CALL_RESULTS` for each call."""
     warned_of_split: bool = False
     warned_of_variants: bool = False
 
@@ -205,11 +205,12 @@ class Predictor:
     def _run(self, table: Floats, processes: tuple[Process, ...], errors: bool) -> Outputs:
         schedule, _ = self._schedule(processes)
         out = schedule.outputs(len(table), errors)
-        self._memo.results += out.sigma_fb.size
-        fill = partial(schedule.fill, out, table, errors=errors, kernel=choose_kernel(self._memo.results))
+        self._memo.results += out.sigma_fb.size + CALL_RESULTS
+        kernel = choose_kernel(self._memo.results)
         if len(table) == 1:
-            fill(slice(None))
+            schedule.fill(out, table, slice(None), errors, kernel)
             return out
+        fill = partial(schedule.fill, out, table, errors=errors, kernel=kernel)
         size = max(1, _BLOCK_RESULTS // len(processes))
         blocks = [slice(start, start + size) for start in range(0, len(table), size)]
         with serial_blas():

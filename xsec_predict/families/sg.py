@@ -14,7 +14,7 @@ from .strong.record import Function, StrongFamily, Subprocess, Topology
 
 
 def _scale(arguments: Floats) -> Floats:
-    return np.asarray((arguments[0] + shared.raised_mean(arguments)) / 2)
+    return np.asanyarray((arguments[0] + shared.raised_mean(arguments)) / 2)
 
 
 def _lo_encoding(arguments: Floats, energy: float) -> Encoding:

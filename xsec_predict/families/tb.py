@@ -34,7 +34,7 @@ _THIRD_SPECTATORS = np.array([3, 5, 6])
 
 
 def _spectator(ratio: Floats) -> Floats:
-    return np.asarray(np.tanh(_SPECTATOR_SLOPE * np.log(ratio)))
+    return np.asanyarray(np.tanh(_SPECTATOR_SLOPE * np.log(ratio)))
 
 
 def _spectators(arguments: Floats, gluino_ratio: float) -> tuple[Floats, Floats, Floats, Floats]:
@@ -83,7 +83,7 @@ def _spectator_basis(arguments: Floats, smooth: Floats, sine: Floats) -> Floats:
     masses = np.where(np.isnan(arguments[_THIRD_SPECTATORS]), arguments[1], arguments[_THIRD_SPECTATORS])
     logs = np.log(np.minimum(np.maximum(masses, _LIGHTEST_SPECTATOR), THIRD_GENERATION_CAP) / arguments[2])
     bumps = np.exp(-np.square((logs - _BUMP_CENTRES) / _BUMP_WIDTHS))
-    shapes = np.concatenate([bumps, [np.tanh(_SPECTATOR_SLOPE * logs), np.maximum(logs, 0)]])
+    shapes = np.concatenate([bumps, np.tanh(_SPECTATOR_SLOPE * logs)[None], np.maximum(logs, 0)[None]])
     partner = shapes[:, 0]
     return shared.products(np.concatenate([partner, partner * (sine * sine), shapes[:, 1] + shapes[:, 2]]), smooth[:3])
 
@@ -94,10 +94,10 @@ def _stop_k_encoding(arguments: Floats, energy: float) -> Encoding:
     ratio, mean = np.minimum(gluino / mass, _STOP_RATIO), _spectator(np.minimum(mean / mass, _MEAN_RATIO))
     smooth, sine = shared.fall_basis(mass * (2 / energy)), 2 * cosine * np.sqrt(1 - cosine * cosine)
     gap, top = (ratio - 1) * mass + M_TOP, M_TOP / mass
-    stable = np.heaviside(gap, 0)
+    stable = (gap > 0) * 1.0
     pole = stable * np.sqrt(M_TOP / np.maximum(gap, _POLE_EDGE))
-    edges = np.array([pole, stable, pole * top, top])
-    own = shared.products(np.concatenate([edges, edges * sine, [mean]]), smooth[:3:2])
+    edges = np.stack([pole, stable, pole * top, top])
+    own = shared.products(np.concatenate([edges, edges * sine, mean[None]]), smooth[:3:2])
     features = [smooth[1] + _MASS_STRETCH * smooth[2], np.arcsinh(_STOP_STRETCH * np.log(ratio)), mean, sine, pole]
     return features, np.concatenate([smooth, own, _spectator_basis(arguments, smooth, sine)])
 
@@ -108,8 +108,8 @@ def _sbottom_k_encoding(arguments: Floats, energy: float) -> Encoding:
     ratio, mean = np.minimum(gluino / mass, _SBOTTOM_RATIO), _spectator(np.minimum(mean / mass, _MEAN_RATIO))
     smooth, sine = shared.fall_basis(mass * (2 / energy)), 2 * cosine * np.sqrt(1 - cosine * cosine)
     log = np.log(ratio)
-    stable, along = np.heaviside(log, 0), _STEP_STRETCH * np.arcsinh(log / _STEP_WIDTH) + log + ratio
-    powers = np.array([smooth[0], along, along * along])
+    stable, along = (log > 0) * 1.0, _STEP_STRETCH * np.arcsinh(log / _STEP_WIDTH) + log + ratio
+    powers = np.stack([smooth[0], along, along * along])
     sides = np.concatenate([powers, powers * stable])
     own = shared.products(np.concatenate([sides[1:], sides * mean]), smooth[:3:2])
     features = [smooth[1] + _MASS_STRETCH * smooth[2], along + stable, mean]

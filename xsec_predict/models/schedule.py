@@ -1,7 +1,8 @@
 """The evaluators that a fixed list of processes needs, and how their numbers become a result's arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from ..physics.processes import Process, family
 from ..physics.ranges import CAUSE_OF, STATUS_OF, Codes, Flag
 from ..physics.totals import SIGNS
 from ..support.arrays import Floats, Ints
-from .evaluation import Coverage, Evaluator, Workshop, group_of
+from .evaluation import Coverage, Estimate, Evaluator, Workshop, group_of
 from .library import Library
 from .model import SHIFTS, Model
 
 _INT8_UNIT, _TINY = 127.0, 1e-300
 _MOST_MATCHED_TAU = 0.3
+_NEAR, _NAN, _NO_DIRECTIONS = int(Flag.NEAR_THRESHOLD), np.float64(np.nan).tobytes(), np.empty((0, 0, 0))
 
 
 class Outputs(NamedTuple):
@@ -41,7 +43,9 @@ def regression_errors(deviation: Floats) -> Floats:
 class _Part:
     """The processes that one evaluator serves."""
 
+    indices: Ints
     columns: slice | Ints
+    """The same, as a slice if they are adjacent."""
     coverage: Coverage
     evaluator: Evaluator
     calculator_error2: Floats
@@ -64,13 +68,14 @@ class Schedule:
         resummed = [model for model in dict.fromkeys(self.models) if model.order != "nlo" and model.tables]
         main = (resummed or self.models)[0].provenance
         self._directions = main.pdf_members // (2 if main.pdf_error_type == "hessian" else 1)
-        self._parts = []
+        self._parts, self._slow = [], workshop.slow
         for indices in members.values():
             own, chosen = {self.models[i].family: self.models[i] for i in indices}, [processes[i] for i in indices]
             first = self.models[indices[0]]
             group, adjacent = group_of(first), indices[-1] - indices[0] == len(indices) - 1
             self._parts.append(
                 _Part(
+                    np.array(indices),
                     slice(indices[0], indices[-1] + 1) if adjacent else np.array(indices),
                     group.coverage(own, chosen, squarks),
                     group.evaluator(own, chosen, squarks, workshop),
@@ -81,40 +86,60 @@ class Schedule:
 
     def outputs(self, points: int, errors: bool) -> Outputs:
         """Arrays to be filled. Without `errors`, theirs are NaN and take no memory."""
-        shape = (points, len(self.processes))
-        codes = np.zeros((2, *shape), np.uint8)
+        count = len(self.processes)
+        shape, pair = (points, count), (points, count, 2)
         if errors:
-            arrays = np.empty((*shape, 2)), np.empty((*shape, len(SHIFTS))), np.empty((*shape, 2))
+            arrays = np.empty(pair), np.empty((points, count, len(SHIFTS))), np.empty(pair)
         else:
-            unknown = np.broadcast_to(np.nan, (*shape, len(SHIFTS)))
+            unknown = np.ndarray((points, count, len(SHIFTS)), np.float64, _NAN, strides=(0, 0, 0))
             arrays = unknown[..., :2], unknown, unknown[..., :2]
-        directions = np.zeros((*shape, self._directions * errors), np.int8)
-        return Outputs(np.empty(shape), codes[0], codes[1], *arrays, directions)
+        directions = np.zeros((points, count, self._directions * errors), np.int8)
+        return Outputs(np.empty(shape), np.zeros(shape, np.uint8), np.zeros(shape, np.uint8), *arrays, directions)
 
     def fill(self, out: Outputs, table: Floats, rows: slice, errors: bool, kernel: Kernel) -> None:
         """Compute some rows of a table."""
         table = table[rows]
         with np.errstate(all="ignore"):
             for part in self._parts:
-                cells, flags = (rows, part.columns), part.coverage.flags(table)
-                found = part.evaluator(table, errors, kernel)
-                sigma, variance, shifts, pdf = found[:4]
-                if flags.any() or not sigma.min() >= 0:
-                    flags = flags | (~(sigma >= 0) & (flags <= Flag.NEAR_THRESHOLD)) * np.uint8(Flag.NEGATIVE)
-                    out.status[cells], out.causes[cells] = STATUS_OF[flags], CAUSE_OF[flags]
-                    blank = np.where(flags > Flag.NEAR_THRESHOLD, np.nan, 0.0)
-                    sigma = sigma + blank
-                    if errors and variance is not None and shifts is not None and pdf is not None:
-                        near = (flags == Flag.NEAR_THRESHOLD) * part.coverage.threshold_errors**2
-                        variance, shifts, pdf = variance + near + blank, shifts + blank[..., None], pdf + blank
-                out.sigma_fb[cells] = sigma
-                if errors and variance is not None and shifts is not None and pdf is not None:
-                    out.regression[cells] = regression_errors(np.sqrt(variance + part.calculator_error2))
-                    out.shifts[cells], out.pdf[cells] = shifts, pdf[..., None] * SIGNS
-                    if found.directions is not None:
-                        vectors = found.directions if part.rotation is None else found.directions @ part.rotation
-                        if vectors.shape[-1] == self._directions:
-                            out.directions[cells] = np.rint(vectors * (_INT8_UNIT / (pdf + _TINY))[..., None])
+                flags, found = part.coverage.flags(table), part.evaluator(table, errors, kernel)
+                if not errors:
+                    found = Estimate(found.sigma_fb)
+                elif part.rotation is not None and found.directions is not None:
+                    found = found._replace(directions=found.directions @ part.rotation)
+                if errors and kernel is Kernel.NUMBA and not self._slow:
+                    numbers = found if found.directions is not None else (*found[:4], _NO_DIRECTIONS)
+                    errors2 = part.calculator_error2, part.coverage.threshold_errors
+                    _compiled_store()(rows.start or 0, part.indices, *errors2, flags, _INT8_UNIT, *numbers, *out)
+                else:
+                    _store(out, (rows, part.columns), part, flags, found)
+
+
+def _store(out: Outputs, cells: tuple[slice, slice | Ints], part: _Part, flags: Codes, found: Estimate) -> None:
+    """Blank the results that have no value, and write them all. `compiled.py` does the same."""
+    sigma, variance, shifts, pdf, vectors = found
+    if np.count_nonzero(flags) or np.count_nonzero(sigma >= 0.0) < sigma.size:
+        flags = flags | (~(sigma >= 0) & (flags <= _NEAR)) * np.uint8(Flag.NEGATIVE)
+        out.status[cells], out.causes[cells] = STATUS_OF.take(flags), CAUSE_OF.take(flags)
+        blank = np.where(flags > _NEAR, np.nan, 0.0)
+        sigma = sigma + blank
+        if variance is not None and shifts is not None and pdf is not None:
+            near = (flags == _NEAR) * part.coverage.threshold_errors**2
+            variance, shifts, pdf = variance + near + blank, shifts + blank[..., None], pdf + blank
+    out.sigma_fb[cells] = sigma
+    if variance is not None and shifts is not None and pdf is not None:
+        pdf = pdf[..., None]
+        out.regression[cells] = regression_errors(np.sqrt(variance + part.calculator_error2))
+        out.shifts[cells], out.pdf[cells] = shifts, pdf * SIGNS
+        if vectors is not None and vectors.shape[-1] == out.directions.shape[-1]:
+            scaled = vectors * (_INT8_UNIT / (pdf + _TINY))
+            out.directions[cells] = np.rint(scaled, out=scaled)
+
+
+@cache
+def _compiled_store() -> Callable[..., None]:
+    from .compiled import store
+
+    return store
 
 
 def _rotation(library: Library, resummed: Sequence[Model]) -> Floats | None:

@@ -1,7 +1,8 @@
 """Leading-order partonic cross-sections in GeV^-2, at alpha_s = 1.
 
-They are the matrix elements of Beenakker, Hoepker, Spira and Zerwas, Nucl. Phys. B492 (1997) 51, integrated over t
-in forms that stay accurate when the exchanged particle is decoupled. `s` is the partonic energy squared.
+They are the matrix elements of Beenakker, Hoepker, Spira and Zerwas, Nucl. Phys. B492 (1997) 51, hep-ph/9610490,
+integrated over t in forms that stay accurate when the exchanged particle is decoupled. `s` is the partonic energy
+squared. They keep to what `formulas/tracing.py` can follow.
 """
 
 from dataclasses import dataclass
@@ -40,13 +41,13 @@ class Exchange:
 
     @classmethod
     def of(cls, s: Floats, m1: Floats, m2: Floats, mass: Floats) -> "Exchange":
-        width, rest = momentum_range(s, m1, m2), s - m1**2 - m2**2
-        centre = mass**2 + rest / 2
-        delta = width / (2 * centre)
-        ends = (mass**4 + mass**2 * rest + (m1 * m2) ** 2) / centre**2
-        series = 1 / 3 + delta**2 / 5 + delta**4 / 7
-        exact = ((np.log1p(delta) - np.log(ends) / 2) / delta - 1) / delta**2
-        return cls(s, mass**2, width, centre, delta, ends, np.where(delta < 0.02, series, exact))
+        width, rest, mass2 = momentum_range(s, m1, m2), s - (m1**2 + m2**2), mass**2
+        centre = mass2 + rest / 2
+        delta = width / 2 / centre
+        ends, delta2 = (mass2 * (mass2 + rest) + (m1 * m2) ** 2) / centre**2, delta**2
+        series = 1 / 3 + delta2 * (1 / 5 + delta2 / 7)
+        exact = (np.log1p(2 * (delta + delta2) / ends) / (2 * delta) - 1) / delta2
+        return cls(s, mass2, width, centre, delta, ends, np.where(delta < 0.02, series, exact))
 
     @property
     def one_over_d(self) -> Floats:
@@ -58,7 +59,7 @@ class Exchange:
 
     @property
     def p_over_d(self) -> Floats:
-        return 2 * self.centre**2 * self.delta**3 * (1 - self.ends * self.excess)
+        return self.width**2 / 2 * self.delta * (1 - self.ends * self.excess)
 
     @property
     def p_over_d2(self) -> Floats:
@@ -71,28 +72,44 @@ def _flux(s: Floats) -> Floats:
 
 
 def mass_insertion(gluino: Exchange) -> Floats:
-    """Gluino exchange between two flavours, into squarks of one chirality or a squark and antisquark of two."""
+    """Gluino exchange between two flavours, into squarks of one chirality or a squark and antisquark of two.
+
+    Beenakker et al., hep-ph/9610490: the t channel of q q -> squark squark and of q qbar -> squark antisquark.
+    """
     return 8 * _flux(gluino.s) * gluino.mass2 * gluino.s * gluino.one_over_d2
 
 
 def momentum_exchange(gluino: Exchange) -> Floats:
-    """Gluino exchange between two flavours, into squarks of two chiralities or a squark and antisquark of one."""
+    """Gluino exchange between two flavours, into squarks of two chiralities or a squark and antisquark of one.
+
+    Beenakker et al., hep-ph/9610490: the t channel of q q -> squark squark and of q qbar -> squark antisquark.
+    """
     return 8 * _flux(gluino.s) * gluino.p_over_d2
 
 
 def identical_squarks(gluino: Exchange) -> Floats:
-    """q q to two identical squarks."""
+    """q q to two identical squarks.
+
+    Beenakker et al., hep-ph/9610490: q q -> squark squark, with the interference of the t and u channels.
+    """
     interference = 8 / 3 * _flux(gluino.s) * gluino.mass2 * gluino.s * gluino.one_over_d / gluino.centre
     return mass_insertion(gluino) - interference
 
 
 def annihilation(s: Floats, mass: Floats) -> Floats:
-    """q qbar to a squark and its antiparticle through a gluon."""
-    return 8 / 3 * _flux(s) * momentum_range(s, mass, mass) ** 3 / s**2
+    """q qbar to a squark and its antiparticle through a gluon.
+
+    Beenakker et al., hep-ph/9610490: the s channel of q qbar -> squark antisquark.
+    """
+    width = momentum_range(s, mass, mass)
+    return 8 / 3 * _flux(s) * width * (width / s) ** 2
 
 
 def own_flavour(gluino: Exchange) -> Floats:
-    """What gluino exchange adds to `annihilation` when the quarks have the squark's flavour."""
+    """What gluino exchange adds to `annihilation` when the quarks have the squark's flavour.
+
+    Beenakker et al., hep-ph/9610490: the t channel of q qbar -> squark antisquark, and its interference.
+    """
     return momentum_exchange(gluino) + 16 / 3 * _flux(gluino.s) * gluino.p_over_d / gluino.s
 
 
@@ -100,38 +117,51 @@ def _velocity(s: Floats, mass: Floats) -> tuple[Floats, Floats, Floats]:
     """m^2 / s, beta and ln((1 + beta) / (1 - beta))."""
     x = mass**2 / s
     beta = np.sqrt(1 - 4 * x)
-    return x, beta, 2 * np.log1p(beta) - np.log(4 * x)
+    return x, beta, np.log1p(beta * (1 + beta) / (2 * x))
 
 
 def gluons_to_squarks(s: Floats, mass: Floats) -> Floats:
-    """g g to a squark and its antiparticle."""
+    """g g to a squark and its antiparticle.
+
+    Beenakker et al., hep-ph/9610490: g g -> squark antisquark.
+    """
     x, beta, log = _velocity(s, mass)
     return np.pi / s * (beta * (5 / 48 + 31 / 24 * x) - log * (2 / 3 * x + x**2 / 6))
 
 
 def gluons_to_gluinos(s: Floats, mass: Floats) -> Floats:
-    """g g to two gluinos."""
+    """g g to two gluinos.
+
+    Beenakker et al., hep-ph/9610490: g g -> gluino gluino.
+    """
     x, beta, log = _velocity(s, mass)
     return np.pi / s * (log * (9 / 4 + 9 * x - 9 * x**2) - beta * (3 + 51 / 4 * x))
 
 
 def quarks_to_gluinos(s: Floats, gluino: Floats, left: Floats, right: Floats) -> Floats:
-    """q qbar to two gluinos, through a gluon and the quark's two squarks."""
-    m2 = gluino**2
-    width = momentum_range(s, gluino, gluino)
-    total = 24 * (4 * width - 4 / 3 * width**3 / s**2)
+    """q qbar to two gluinos, through a gluon and the quark's two squarks.
+
+    Beenakker et al., hep-ph/9610490: q qbar -> gluino gluino, here with a mass for each squark.
+    """
+    m2, width = gluino * gluino, momentum_range(s, gluino, gluino)
+    velocity2 = width * width / (s * s)
+    total = width * (96 - 32 * velocity2)
+    rest, mixed, plain = s / 2 - m2, 16 / 3 * m2 * s, 24 * s * velocity2
     for mass in (left, right):
         e = Exchange.of(s, gluino, gluino, mass)
-        # (t - m^2)^2 = s (s / 2 - m^2 - x) - P, where x is t less its central value
-        x_over_d, x_over_d2 = width * e.delta**2 * e.excess, 2 * e.delta**3 * (1 / e.ends - e.excess)
-        over_d = s * ((s / 2 - m2) * e.one_over_d - x_over_d) - e.p_over_d
-        over_d2 = s * ((s / 2 - m2) * e.one_over_d2 - x_over_d2) - e.p_over_d2
-        total = total + 128 / 3 * over_d2 - 96 * (over_d / s + m2 * e.one_over_d) + 16 / 3 * m2 * s * e.one_over_d / e.centre
+        delta2 = e.delta * e.delta
+        above = delta2 * e.excess  # atanh(delta) / delta - 1
+        squared = 128 / 3 * s * ((rest / e.centre - delta2) / e.ends + above)
+        others = (1 + above) * (mixed / e.centre - 48 * s) + plain * (1 - e.ends * e.excess)
+        total = total + 2 * e.delta * (squared + 32 / 3 * e.centre * above + others)
     return _flux(s) * total / 2
 
 
 def squark_gluino(s: Floats, squark: Floats, gluino: Floats) -> Floats:
-    """q g to one squark and a gluino."""
+    """q g to one squark and a gluino.
+
+    Beenakker et al., hep-ph/9610490: q g -> squark gluino.
+    """
     width = momentum_range(s, squark, gluino)
     split, q2 = gluino**2 - squark**2, squark**2
     log_t = 2 * np.log((s + split + width) / (2 * gluino * np.sqrt(s)))
@@ -141,4 +171,4 @@ def squark_gluino(s: Floats, squark: Floats, gluino: Floats) -> Floats:
         + log_t * 9 * (1 + 2 * split / s - 2 * q2 * split / s**2)
         + log_u * (8 * split / s - (18 * q2 * split + 8 * split**2) / s**2)
     )
-    return np.asarray(np.pi / s * terms / 18)
+    return np.asanyarray(np.pi / s * terms / 18)

@@ -30,6 +30,18 @@ def compiled(function: _Function) -> _Function:
     return dispatcher  # type: ignore[no-any-return]
 
 
+def compiled_for(signature: str) -> Callable[[_Function], _Function]:
+    """`compiled` at once and for these types alone, where arrays of many layouts would each be compiled for."""
+
+    def decorate(function: _Function) -> _Function:
+        dispatcher: Any = compiled(function)
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return dispatcher  # type: ignore[no-any-return]
+
+    return decorate
+
+
 class _ForgivingCache:
     """Numba's own cache raises an error if one of its files is damaged, or the disk is full."""
 
@@ -106,8 +118,14 @@ def _add_product(typing: Any, total: Any, first: Any, second: Any) -> Any:
     return _LANES(_LANES, _LANES, _LANES), build
 
 
-def _product(typing: Any, first: Any, second: Any) -> Any:
-    return _LANES(_LANES, _LANES), lambda context, builder, signature, arguments: builder.fmul(*arguments)
+def _arithmetic(instruction: str) -> Any:
+    def define(typing: Any, first: Any, second: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return getattr(builder, instruction)(*arguments)
+
+        return _LANES(_LANES, _LANES), build
+
+    return intrinsic(define)
 
 
 def _larger(typing: Any, first: Any, second: Any) -> Any:
@@ -131,6 +149,7 @@ load, store = intrinsic(_load), intrinsic(_store)
 """They take a contiguous array of any shape, and an index into its flattened entries."""
 spread = intrinsic(_spread)
 """One number in every lane."""
-add_product, product, larger = intrinsic(_add_product), intrinsic(_product), intrinsic(_larger)
+summed, difference, product, quotient = map(_arithmetic, ("fadd", "fsub", "fmul", "fdiv"))
+add_product, larger = intrinsic(_add_product), intrinsic(_larger)
 total = intrinsic(_total)
 """The sum of the lanes."""

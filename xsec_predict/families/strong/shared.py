@@ -43,7 +43,7 @@ def light_arguments(squarks: Sequence[int], scheme: str) -> tuple[Argument, ...]
 
 def raised_mean(arguments: Floats) -> Floats:
     """Prospino raises `mean` by 1 GeV where it is within 1 GeV of the gluino's mass."""
-    return np.asarray(arguments[1] + (np.abs(arguments[1] - arguments[0]) < 1))
+    return np.asanyarray(arguments[1] + (np.abs(arguments[1] - arguments[0]) < 1))
 
 
 def squark_and_antiparticle(s: Floats, mass: Floats) -> list[Floats]:
@@ -93,12 +93,12 @@ def wide_k_encoding(masses: KMasses, stretch: float, slope: float, arguments: Fl
 
 def fall_basis(x: Floats) -> Floats:
     """1, ln x, x, ln(1 - x) and x^2, where x is the threshold over the collider energy."""
-    return np.array([x * 0 + 1, np.log(x), x, np.log1p(-x), x * x])
+    return np.stack([x * 0 + 1, np.log(x), x, np.log1p(-x), x * x])
 
 
 def products(first: Floats, second: Floats) -> Floats:
     """Every product of a function from each of two arrays, whose first axes run over the functions."""
-    return np.asarray((first[:, None] * second).reshape(-1, first.shape[-1]))
+    return np.asanyarray((first[:, None] * second).reshape(-1, first.shape[-1]))
 
 
 def factorised(

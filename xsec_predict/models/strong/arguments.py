@@ -12,6 +12,7 @@ from ...support.arrays import Floats, Ints
 
 _HEAVIEST = 1e60
 """Beyond this mass in GeV, a fourth power would come close to overflow."""
+_FEW = 12
 
 
 def strong_record(name: str) -> StrongFamily:
@@ -32,9 +33,15 @@ class Arguments:
         self._rows = {argument: row for row, argument in enumerate(listed)}
         self._columns = np.array([[COLUMN[one.first] for one in listed], [COLUMN[one.second] for one in listed]])
         self._halves = np.array([[one.sign / 2] for one in listed])
+        self._listed = [(COLUMN[one.first], COLUMN[one.second], one.sign / 2) for one in listed]
 
     def __call__(self, table: Floats) -> Floats:
         """Shape (arguments, points). Absent particles are made heavy."""
+        if len(table) == 1 and len(self._listed) <= _FEW:
+            row = table[0].tolist()
+            listed = [(row[first] + row[second]) * half for first, second, half in self._listed]
+            if not any(abs(value) > _HEAVIEST / 4 for value in listed):
+                return np.array(listed)[:, None]
         values = table.T.take(self._columns, axis=0)
         values[values == np.inf] = DECOUPLED
         np.minimum(values, _HEAVIEST, out=values)

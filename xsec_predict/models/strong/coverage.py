@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf, isnan
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ THIRD_ROLES = ("third", "partner")
 """The roles of stops and sbottoms."""
 _FIXED_LIMITS = {"mixing": (-1.0, 1.0)}
 _LIGHT, _MEAN = np.array(LIGHT_COLUMNS), COLUMN["mean"]
+_LIGHT_OF = itemgetter(*LIGHT_COLUMNS)
 
 
 class _Check(NamedTuple):
@@ -68,12 +70,26 @@ class StrongCoverage:
         self._low, self._high, self._sign = np.array([low, high, sign])
         self._raised = np.array(raised, np.uint8)
         self._windows = self._raised[-1] > 0
+        self._listed = [(COLUMN[c.first], COLUMN[c.second], c.sign, c.low, c.high, c.inside > 0) for c in checks]
         self._needs_mean = np.array([Flag.UNCOVERED * ("mean" in inputs(p, squarks)) for p in processes], np.uint8)
         thresholds = (function_of(process).topology.threshold for process in processes)
         self.threshold_errors = np.array([threshold.error if threshold else 0.0 for threshold in thresholds])
 
     def flags(self, table: Floats) -> Codes:
         """The caller ignores floating-point errors."""
+        if len(table) == 1 and self._is_clear(table[0].tolist()):
+            return np.zeros((1, len(self._places)), np.uint8)
+        return self._by_arrays(table)
+
+    def _is_clear(self, row: list[float]) -> bool:
+        """Whether one point surely raises no flag. Python's floats tell that sooner than arrays do."""
+        for first, second, sign, low, high, window in self._listed:
+            if (low <= row[first] + sign * row[second] <= high) == window:
+                return False
+        light = [mass for mass in _LIGHT_OF(row) if mass == mass]
+        return min(light, default=1) > 0 and not sum(light) / len(_LIGHT) > row[_MEAN] + MEAN_TOLERANCE
+
+    def _by_arrays(self, table: Floats) -> Codes:
         pairs = table.take(self._columns, axis=1)
         values = pairs[:, 0] + self._sign * pairs[:, 1]
         inside = (values >= self._low) & (values <= self._high)

@@ -37,7 +37,7 @@ _FALL, _SOFTENING = 13.0, 2.2
 
 def coordinate(tau: Floats) -> Floats:
     """It crowds nodes towards tau = 1."""
-    return np.asarray(np.log(tau) - _CROWDING * np.log1p(-tau))
+    return np.asanyarray(np.log(tau) - _CROWDING * np.log1p(-tau))
 
 
 def tau_at(coordinates: Floats) -> Floats:
@@ -60,7 +60,7 @@ def scale_at(evolved: Floats) -> Floats:
 
 def envelope(tau: Floats, evolved: Floats) -> Floats:
     """The rough shape of any luminosity, which falls faster at higher scales."""
-    return np.asarray((1 - tau) ** (_FALL + _SOFTENING * evolved) / np.sqrt(tau))
+    return np.asanyarray(np.exp(np.log1p(-tau) * (_FALL + _SOFTENING * evolved)) / np.sqrt(tau))
 
 
 def gauss_rule(nodes: int) -> tuple[Floats, Floats]:
