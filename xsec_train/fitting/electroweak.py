@@ -160,4 +160,4 @@ def _families(processes: Sequence[Process]) -> list[ElectroweakFamily]:
 
 
 def _size(production: Production, settings: FitSettings) -> int:
-    return settings.size("sleptons" if production.scalars else "gauginos", "k")
+    return settings.size(production.name, "k")

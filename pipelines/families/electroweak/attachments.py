@@ -1,11 +1,14 @@
 """The compact luminosities that electroweak models carry, as `xsec_predict.models.electroweak.folding` reads them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from xsec_predict.families import FAMILIES
 from xsec_predict.families.electroweak.checks import LIGHTEST_PAIR
-from xsec_predict.families.electroweak.production import Production
+from xsec_predict.families.electroweak.production import Partons, Production
 from xsec_predict.families.electroweak.record import electroweak
+from xsec_predict.families.electroweak.remainder import PARTS
 from xsec_predict.models.electroweak.folding import coordinate, moment_basis, rule
 from xsec_predict.models.model import SHIFTS
 from xsec_predict.physics.born import GEV2_FB
@@ -16,10 +19,11 @@ from xsec_train.fitting.uncertainty import pdf_directions
 
 from ...calculators.protocol import Calculator
 from ...pdfs.charged import ChargedLuminosities, charged_luminosities
+from ...pdfs.luminosity import AtScale
 from .conventions import HEAVIEST_SHARE
-from .folds import drell_yan
+from .folds import drell_yan, incoming
 
-THRESHOLDS, MOMENTS = 48, 4
+THRESHOLDS, MOMENTS = 48, 3
 NODES, MAJORANA_NODES = 10, 14
 """Two binos with heavy squarks have no boson to keep them near their threshold, and so need a longer rule."""
 _VALUE_BITS, _SHIFT_BITS = 17, 8
@@ -47,8 +51,9 @@ def folding_tables(production: Production, luminosities: ChargedLuminosities, pr
 
     typical = np.sqrt(1 - thresholds[:, None] ** 2 / s) / s
     unit = np.abs(plain[..., 0]).sum(axis=(0, 2))
-    lo, nlo = (np.einsum("stnv,tn->tv", array, typical) for array in (plain, corrected))
-    extra = (partons.alphas * lo / (partons.alphas * lo)[:, :1] - nlo / nlo[:, :1])[:, 1 : 1 + len(SHIFTS)]
+    sums = [_typical(partons, s, thresholds / 2, typical * weights, energy, one) for one in production.initial_states]
+    lo, nlo, gluon = np.swapaxes(sums, 0, 1)
+    of_remainder = np.array([_changes(lo, provenance) - _changes(nlo, provenance), _changes(gluon, provenance)])
 
     def by_state(array: Floats, axis: int, bits: int) -> Floats:
         return rounded(array.reshape(array.shape[:axis] + production.partons.shape[:3] + array.shape[axis + 1 :]), bits)
@@ -59,7 +64,7 @@ def folding_tables(production: Production, luminosities: ChargedLuminosities, pr
         "luminosity": by_state(folded[..., 0].swapaxes(0, 1) / unit, 1, _VALUE_BITS),
         "alphas": partons.alphas[:, 0],
         "shifts": by_state(_shifts(corrected, s, typical, provenance), 0, _SHIFT_BITS),
-        "remainder_shifts": rounded(extra.T, _SHIFT_BITS),
+        "remainder_shifts": rounded(of_remainder.swapaxes(2, 3), _SHIFT_BITS),
     }
 
 
@@ -72,15 +77,29 @@ def _thresholds(luminosities: ChargedLuminosities, energy: float) -> Floats:
     return np.interp(np.linspace(places[0], places[-1], THRESHOLDS), places, fine)
 
 
+def _typical(
+    partons: AtScale, s: Floats, scale: Floats, weights: Floats, energy: float, states: Sequence[Partons]
+) -> list[Floats]:
+    """Some states' sum of alpha_s L, of the corrected L, and of alpha_s L with a gluon: (thresholds, variants)."""
+    plain, corrected = drell_yan(partons, s, scale, energy, dict.fromkeys(states, weights))
+    gluon = partons.fold(s / energy**2, {incoming(state, part): weights for state in states for part in PARTS[1:]})
+    return [partons.alphas * plain, corrected, partons.alphas * gluon]
+
+
+def _changes(values: Floats, provenance: Provenance) -> Floats:
+    """From the variants on a last axis to the relative shifts and PDF directions."""
+    central, shifted, members = np.split(values, [1, 1 + len(SHIFTS)], axis=-1)
+    changes = np.concatenate([shifted - central, pdf_directions(central[..., 0], members, provenance)], axis=-1)
+    return np.asarray(changes / np.where(central == 0, np.inf, central))
+
+
 def _shifts(corrected: Floats, s: Floats, typical: Floats, provenance: Provenance) -> Floats:
     """Polynomials through the relative changes, with shape (states, moments, variants, thresholds).
 
     They are fitted where a cross-section lies: by a boson near the threshold, and by heavy squarks far above it.
     """
-    central, varied = corrected[..., 0], corrected[..., 1:]
-    shifted, members = np.split(varied, [len(SHIFTS)], axis=-1)
-    changes = np.concatenate([shifted - central[..., None], pdf_directions(central, members, provenance)], axis=-1)
-    changes /= np.where(central == 0, np.inf, central)[..., None]
-    shares = np.abs(central) * np.array([typical, typical**3 * s**4])[:, None]
+    shares = np.abs(corrected[..., 0]) * np.array([typical, typical**3 * s**4])[:, None]
     roots = np.sqrt((shares / shares.sum(axis=-1, keepdims=True)).sum(axis=0))[..., None]
-    return np.moveaxis(np.linalg.pinv(roots * moment_basis(s.shape[1], MOMENTS).T) @ (roots * changes), 1, -1)
+    return np.moveaxis(
+        np.linalg.pinv(roots * moment_basis(s.shape[1], MOMENTS).T) @ (roots * _changes(corrected, provenance)), 1, -1
+    )

@@ -14,7 +14,7 @@ from electroweak_spectra import (
 from pipeline.pdfs.toy_sets import write_set
 
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
-from xsec_predict.physics.parameters import LIGHT_MASSES
+from xsec_predict.physics.parameters import LIGHT_MASSES, as_table
 from xsec_predict.physics.processes import select
 
 MEAN, PRODUCED = (TablesCalculator(13000, "CT18NLO", squarks=squarks) for squarks in ("mean", "produced"))
@@ -58,7 +58,7 @@ def test_the_schemes_agree_for_degenerate_squarks():
 
 
 def test_in_the_produced_scheme_each_squark_adds_its_own_part_to_a_bino_pair():
-    bino = changed(random_spectra(4, 1), m1000022=200, m1000021=1500, nmix11=1, nmix12=0, nmix13=0, nmix14=0)
+    bino = as_table({"m1000022": 200, "m1000021": 1500, "nmix11": 1})
     one_light = changed(
         bino, **dict(zip(LIGHT_MASSES, np.where(np.eye(8, 9) + np.eye(9)[-1], 600, np.inf), strict=True))
     )
@@ -75,7 +75,7 @@ def test_another_set_and_energy(tmp_path):
 
 
 def test_a_pair_without_a_value_is_explained_and_spares_the_others():
-    table = changed(direct_runs()[0][:1], umix11=0, umix12=0, m1000022=30)
+    table = changed(direct_runs()[0][1:2], umix11=0, umix12=0, m1000022=30)
     assert np.isnan(nlo(MEAN, table, select("cc"))[0]).tolist() == [True, True, True, False]
     assert "no row of a unitary matrix" in MEAN.explain(table[0], (-1000024, 1000024))
     assert "below 100" in MEAN.explain(table[0], (1000022, 1000022))

@@ -29,7 +29,7 @@ class Share:
 
 def _threshold(mass: Floats, energy: float) -> Floats:
     """The luminosities steepen ever faster towards the collider energy."""
-    return np.asarray(np.log(mass) + 4 / energy * mass)
+    return np.log(mass) + 4 / energy * mass
 
 
 def _squark_ratios(arguments: Floats, energy: float) -> Floats:
@@ -39,12 +39,14 @@ def _squark_ratios(arguments: Floats, energy: float) -> Floats:
     """
     heavy, light, squark, _ = arguments
     squark = np.minimum(np.maximum(squark, _LIGHTEST_SQUARK * heavy), np.maximum(_HEAVIEST_SQUARK * heavy, energy))
-    logs = np.log(squark / [heavy, np.hypot(light, _MASSLESS * np.minimum(heavy, squark))])
-    return np.copysign(np.sqrt(np.abs(logs)), logs)
+    logs = np.log(squark / np.stack([heavy, np.sqrt(light**2 + (_MASSLESS * np.minimum(heavy, squark)) ** 2)]))
+    roots: Floats = logs / np.sqrt(np.abs(logs) + 1e-30)
+    return roots
 
 
 def _gluino_ratio(threshold: Floats, squark: Floats, gluino: Floats) -> Floats:
-    return np.minimum(np.maximum(gluino / np.hypot(squark, threshold / 2), _GLUINO_RANGE[0]), _GLUINO_RANGE[1])
+    ratio = gluino / np.sqrt(squark**2 + threshold**2 / 4)
+    return np.minimum(np.maximum(ratio, _GLUINO_RANGE[0]), _GLUINO_RANGE[1])
 
 
 def _annihilation(arguments: Floats, energy: float) -> Encoding:
@@ -52,14 +54,14 @@ def _annihilation(arguments: Floats, energy: float) -> Encoding:
     threshold = arguments[0] + arguments[1]
     gluino = _gluino_ratio(threshold, arguments[2], arguments[3])
     features = [_threshold(threshold, energy), *_squark_ratios(arguments, energy), gluino / (1 + gluino)]
-    return features, [np.ones_like(gluino), np.log1p(gluino**2)]
+    return features, [1 + 0 * gluino, np.log1p(gluino**2)]
 
 
 def _gluon(arguments: Floats, energy: float) -> Encoding:
     """The ratios are stretched where the squark is a little heavier than a particle, and its resonance opens."""
     roots = _squark_ratios(arguments, energy)
     threshold = _threshold(arguments[0] + arguments[1], energy)
-    return [threshold, *(roots + np.tanh(2.5 * roots - 0.75))], [np.ones_like(threshold)]
+    return [threshold, *(roots + np.tanh(2.5 * roots - 0.75))], [1 + 0 * threshold]
 
 
 def _vertex(arguments: Floats, energy: float) -> Encoding:
@@ -68,7 +70,7 @@ def _vertex(arguments: Floats, energy: float) -> Encoding:
     squark = np.log(np.minimum(np.maximum(2 * arguments[2] / threshold, 1 / 55), 55))
     gluino = _gluino_ratio(threshold, arguments[2], arguments[3])
     features = [_threshold(threshold, energy), np.arcsinh(2 * squark - 0.4), gluino / (1 + gluino)]
-    return features, [np.ones_like(gluino), np.log1p(gluino**2)]
+    return features, [1 + 0 * gluino, np.log1p(gluino**2)]
 
 
 _MASSES = ("threshold", "squark / heavier", "squark / lighter")

@@ -67,21 +67,22 @@ class _Part:
         if squarks == "mean" and not lines.degenerate:
             lo_at_mean, corrected = hadronic.fold(lines.born(hadronic.pair, at_mean=True))
             factor = _ratio(lo, lo_at_mean)
-        remainder, error = self._remainder(hadronic, squarks, np.where(inside, corrected, np.inf), kernel)
-        total = corrected + remainder
+        remainders, error = self._remainder(hadronic, squarks, np.where(inside, corrected, np.inf), kernel)
+        total = corrected + remainders.sum(axis=0)
         if not errors:
             return [factor * total]
         inverse = _ratio(1.0, total)
         own, changes = hadronic.changes(born)
-        changes *= _ratio(1.0, own)[:, None]
-        changes[:, : len(SHIFTS)] += (remainder * inverse)[:, None] * hadronic.remainder_shifts
+        shares = remainders * inverse
+        changes *= _ratio(1 - shares[1:].sum(axis=0), own)[:, None]
+        changes += np.einsum("mcpx,mcvpx->cvpx", shares, hadronic.remainder_shifts[: len(shares)])
         variance = (error * inverse) ** 2 + FOLDING_ERROR**2
         if self.production.scalars:
             variance += UNKNOWN_LOOP_ERROR**2 * np.isnan(table[:, COLUMN["mean"]] + table[:, COLUMN[GLUINO_MASS]])
         return [factor * total, variance, changes]
 
     def _remainder(self, hadronic: Hadronic, squarks: str, born: Floats, kernel: Kernel) -> tuple[Floats, Floats]:
-        """In fb, and its error. The committees' errors are independent, and one's at several squark masses are not."""
+        """Each committee's part in fb, and the error. One committee's errors at several squark masses add linearly."""
         parts = list(products(hadronic.lines, squarks))
         negligible = NEGLIGIBLE / len(parts) * np.abs(born).reshape(len(born), -1)
         found = np.zeros((len(self.committees), 2, *negligible.shape))
@@ -90,7 +91,7 @@ class _Part:
             for total, committee in zip(found, self.committees, strict=True):
                 own = weights[:, committee.corrections].reshape(len(born), -1, masses.shape[1])
                 total += committee(masses, own, negligible, kernel)
-        return found[:, 0].sum(axis=0).reshape(born.shape), np.hypot.reduce(found[:, 1]).reshape(born.shape)
+        return found[:, 0].reshape(-1, *born.shape), np.hypot.reduce(found[:, 1]).reshape(born.shape)
 
 
 def _ratio(top: Floats | float, bottom: Floats) -> Floats:

@@ -68,7 +68,11 @@ class Folding:
     The shape is (*states, moments, variants, grid). The variants are two scales, two alpha_s, and PDF directions.
     """
     remainder_shifts: Floats
-    """For the first four variants, how much more alpha_s times the plain luminosity changes: (4, grid)."""
+    """The same for the remainder, at a typical energy: (2, charges, variants, grid).
+
+    For two quarks it is how much more alpha_s times the plain luminosity changes than the corrected one. For a quark
+    and a gluon it is the whole change of alpha_s times their luminosity.
+    """
 
     @classmethod
     def of(cls, arrays: Arrays, prefix: str) -> "Folding":
