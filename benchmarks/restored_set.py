@@ -8,13 +8,12 @@ from functools import cache, cached_property
 from types import SimpleNamespace
 
 import numpy as np
-from neopdf.pdf import PDF
 from scipy.special import expit
 
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_pipelines.numerics import gauss
 from xsec_pipelines.pdfs.luminosity import PAIRS, Luminosities
-from xsec_pipelines.pdfs.members import Member
+from xsec_pipelines.pdfs.members import PARTONS, Member
 from xsec_pipelines.pdfs.sets import find_set
 from xsec_predict.support.arrays import Floats
 
@@ -27,7 +26,8 @@ class Restored:
     """The central member. Each of the four quark slots of a `Density` holds the sum of some flavours."""
 
     member: Member
-    pdf: PDF
+    partons: dict[int, Member]
+    """The same member for each parton alone, b quarks included."""
     slots: tuple[tuple[int, ...], ...]
 
     def __getattr__(self, name: str) -> object:
@@ -43,7 +43,7 @@ class Restored:
 
     def _parton(self, code: int, x: Floats, q: float) -> Floats:
         inside = np.clip(x.ravel(), self.member.grid.x_min, 1)
-        return np.asarray(self.pdf.xfxQ2s([code], inside, np.array([q * q]))).reshape(x.shape) * (x < 1)
+        return self.partons[code].densities(inside, q).reshape(x.shape) * (x < 1)
 
     def _radiated(self, code: int, q: float) -> Floats:
         """The first order of QED evolution: the convolution with [(1 + z^2) / (1 - z)]_+, on the nodes `X`."""
@@ -59,10 +59,11 @@ class Restored:
 def restored_luminosities(folder: str) -> Luminosities:
     """The pairs with a b quark are added to those with a d quark, so only sums over all squarks mean anything."""
     pdf_set = find_set(folder)
-    member, pdf = Member(pdf_set, 0), PDF.mkPDF_lhapdf_file(str(pdf_set.member_path(0)))
+    member = Member(pdf_set, 0)
+    partons = {code: Member(pdf_set, 0, (code,)) for code in (*PARTONS, -5, 5)}
 
     def table(*slots: tuple[int, ...]) -> Luminosities:
-        density = Restored(member, pdf, slots)
+        density = Restored(member, partons, slots)
         choice = SimpleNamespace(
             main=SimpleNamespace(error_members=0), density=lambda _: density, description={"pdf_members": 0}
         )

@@ -26,7 +26,7 @@ from xsec_pipelines.sampling.mix import draw
 from xsec_pipelines.sampling.points import write_points
 from xsec_pipelines.stages import compute
 from xsec_predict.cli.guard import Command
-from xsec_predict.physics.processes import FAMILIES, PROCESSES
+from xsec_predict.physics.processes import PROCESSES, family, select
 from xsec_train.dataset import QUANTITIES, DataSet, Points
 
 REQUIRED_SPEEDUP = 1.7
@@ -63,7 +63,8 @@ def prospino(folder: Path, points: Points, pdf: str) -> None:
     """The CPU time of one run of each family, its driver included."""
     calculator = compute.calculator_for(ComputeSettings(pdf=pdf, calculator="prospino"))
     table = points.table[:3]
-    for name, processes in FAMILIES.items():
+    for name in dict.fromkeys(map(family, PROCESSES)):
+        processes = select(name)
         runs = len(table) * len(prospino_runs(processes))
         with _cost(f"one {name} run", runs):
             calculator.compute(table, processes, ["central"])

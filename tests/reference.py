@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from xsec_pipelines.sampling.priors import PRIORS, Ranges
+from xsec_predict.families import FAMILIES
 from xsec_predict.physics.parameters import COLUMN, STRONG_PARAMETERS, as_table
 from xsec_predict.physics.particles import GLUINO, LIGHT_SQUARKS, flavour, partner
 from xsec_predict.physics.processes import canonical
 
+STRONG = {name: record.processes for name, record in FAMILIES.items() if record.group == "strong"}
 DATA = Path(__file__).parent / "data"
 SHARED = Path(__file__).parents[2] / "shared"
 

@@ -14,7 +14,7 @@ from xsec_train.dataset import DataSet
 from xsec_train.estimator import DistributedGP
 
 MEMBERS = {
-    xsec_predict: "Predictor Result Spectrum XsecError XsecWarning __version__ read_spectrum write_slha",
+    xsec_predict: "Predictor Result Spectrum Total XsecError XsecWarning __version__ read_spectrum write_slha",
     xsec: """init set_energy get_energy finalise load_processes unload_processes get_processes list_all_xsec_processes
         set_parameter set_parameters set_gluino_mass set_12gen_squark_masses set_all_squark_masses import_slha
         import_slha_string get_parameter get_parameters clear_parameter clear_parameters get_features
@@ -22,15 +22,17 @@ MEMBERS = {
     xsec.gambit: "get_xsection import_slha_string set_parameters",
     Predictor.load(): """load predict processes energy directory provenance domain accuracy order squarks available
         provenance_of""",
-    Predictor.load().domain: "light third decoupled limits explain",
+    Predictor.load().domain: "light third decoupled limits explain heaviest_pair",
     Predictor.load().provenance: """energy calculator pdf pdf_id pdf_error_type pdf_confidence pdf_members
         alphas_method code_version""",
     Predictor.load().predict({"mean": 1}): """processes nlo_fb status regression scale pdf alphas scale_shifts
-        alphas_shifts totals sigma_fb orders total""",
+        alphas_shifts totals sigma_fb orders total squarks""",
+    Predictor.load().predict({"mean": 1}).total(): "processes sigma_fb status regression scale pdf alphas combined",
 }
 ARGUMENTS = {
     Predictor.load: "energy directory threads order squarks",
     Predictor.predict: "self parameters processes errors",
+    Result.total: "self selection",
     Result.totals: "self skip_missing",
     xsec_predict.read_spectrum: "path",
     xsec_predict.write_slha: "path result provenance variations",

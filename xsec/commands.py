@@ -9,7 +9,7 @@ from xsec_predict.classic import conventions as classic
 from xsec_predict.cli.guard import Command
 from xsec_predict.models.library import shipped_directory, shipped_energies
 from xsec_predict.physics.particles import GLUINO
-from xsec_predict.physics.processes import FAMILIES
+from xsec_predict.physics.processes import PROCESSES, family
 from xsec_predict.support.atomic import atomic_path
 from xsec_predict.support.errors import CalculationError, FileError
 
@@ -17,6 +17,7 @@ from .evaluation import eval_xsection
 from .gploader import finalise, init, load_processes, set_energy, unload_processes
 from .parameters import set_all_squark_masses, set_gluino_mass
 
+_FAMILIES = tuple(dict.fromkeys(map(family, PROCESSES)))
 _WINDOWS = (
     (245.0, 255.0),
     *((-0.05, 0.0), (0.0, 0.05)),
@@ -34,14 +35,14 @@ _folder_option = click.option(
 
 @click.command(cls=Command, context_settings=_settings)
 @_folder_option
-@click.option("-t", "--process_type", type=click.Choice([*FAMILIES, "all"]), default="all", show_default=True)
+@click.option("-t", "--process_type", type=click.Choice([*_FAMILIES, "all"]), default="all", show_default=True)
 def download_gprocs(gp_dir: str, process_type: str) -> None:
     """Copy the shipped models into a folder, with a subfolder for each energy. Nothing is downloaded."""
     folder = classic.expand(gp_dir)
     copies = {
         folder / str(energy) / f"{name}.h5": shipped_directory(energy) / f"{name}.h5"
         for energy in shipped_energies()
-        for name in (FAMILIES if process_type == "all" else [process_type])
+        for name in (_FAMILIES if process_type == "all" else [process_type])
     }
     if not copies:
         raise FileError("no models are installed: reinstall xsec-toolkit")

@@ -54,13 +54,13 @@ class Density(Protocol):
 class Member:
     """One member file of a set. Its `grid` is where it has both densities and alpha_s."""
 
-    def __init__(self, pdf_set: PdfSet, number: int) -> None:
+    def __init__(self, pdf_set: PdfSet, number: int, partons: tuple[int, ...] = PARTONS) -> None:
         self._path = pdf_set.member_path(number)
         settings = pdf_set.settings(number)
         self.coupling = pdf_set.coupling(number)
         self._floor = _POSITIVE_FLOORS.get(settings.get("ForcePositive", 0), -np.inf)
         self._interpolator = settings.get("Interpolator", INTERPOLATORS[0])
-        self._subgrids = parts = read_grids(self._path, PARTONS, settings.get("Flavors"))
+        self._subgrids = parts = read_grids(self._path, partons, settings.get("Flavors"))
         self._extent = Grid(max(float(part.x[0]) for part in parts), float(parts[0].q[0]), float(parts[-1].q[-1]))
         self.grid = self._extent.within(Grid(0.0, self.coupling.q_min, self.coupling.q_max))
         self._check_extent(settings.get("QMax"))

@@ -43,11 +43,15 @@ def test_numbers_and_arrays_are_broadcast(predictor):
 @pytest.mark.parametrize(
     ("changes", "process", "status"),
     [
-        ({"m1000021": 200}, "gg", "ok"),
-        ({"m1000021": 3000}, "gg", "ok"),
-        ({"m1000021": 3000.1}, "gg", "out_of_range"),
-        ({"m1000021": 3000.1}, "1000001,1000002", "ok"),
-        ({"m2000003": 199}, "gg", "out_of_range"),
+        ({"m1000021": 100}, "gg", "ok"),
+        ({"m1000021": 3900}, "gg", "ok"),
+        ({"m1000021": 3900.1}, "gg", "out_of_range"),
+        ({"m1000021": 3900.1}, "1000001,1000002", "ok"),
+        ({"m1000001": 100, "m1000002": 7700}, "1000001,1000002", "ok"),
+        ({"m1000001": 101, "m1000002": 7700}, "1000001,1000002", "out_of_range"),
+        ({"m1000021": 100, "m1000002": 7700}, "1000002,1000021", "ok"),
+        ({"m1000021": 7000, "m1000002": 100}, "1000002,1000021", "out_of_range"),  # with `mean` in its place
+        ({"m2000003": 99}, "gg", "out_of_range"),
         ({"m2000003": 1e9}, "gg", "ok"),
         ({"m2000003": 1e9}, "1000001,1000002", "out_of_range"),
         ({"m1000006": 99}, "-1000006,1000006", "out_of_range"),
@@ -71,6 +75,21 @@ def test_mean_is_an_input_only_where_masses_are_missing(predictor):
         predictor.predict(POINT | {"mean": 900})
 
 
+@pytest.mark.parametrize("second", [3000, np.inf])
+def test_a_mean_that_no_masses_could_have_gives_no_value(predictor, second):
+    point = {"m1000021": 1400, "m1000002": 3000, "m1000001": second, "mean": 700}
+    assert predictor.predict(point, "1000021,1000002").status == "out_of_range"
+    assert "mean = 700" in predictor.domain.explain(point, (1000002, 1000021))
+
+
+def test_every_corner_of_the_stated_limits_has_a_value(predictor):
+    for process in [(1000002, 1000021), (-1000006, 1000006)]:
+        limits = predictor.domain.limits(process, decoupled=False)
+        corners = dict(zip(limits, np.meshgrid(*limits.values()), strict=True))
+        possible = np.ravel(corners.get("m1000002", 0) <= 8 * corners["mean"])
+        assert np.isfinite(predictor.predict(corners, process).nlo_fb[possible]).all()
+
+
 def test_a_negative_gluino_mass_flips_the_mixing(predictor):
     flipped = predictor.predict(POINT | {"m1000021": -1400, "stopmix11": -0.6, "sbotmix11": -0.3})
     np.testing.assert_allclose(flipped.nlo_fb, predictor.predict(POINT).nlo_fb, rtol=1e-12)
@@ -80,7 +99,7 @@ def test_a_negative_gluino_mass_flips_the_mixing(predictor):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"energy": 8000}, "xsec-pipeline run 13tev --energy 8000 -o DIR"),
+        ({"energy": 7000}, "xsec-pipeline run 13tev --energy 7000 -o DIR"),
         ({"energy": 13}, "in GeV"),
         ({"energy": "13000"}, "must be a number"),
         ({"directory": "nowhere"}, "no such folder"),
@@ -96,7 +115,7 @@ def test_a_folder_may_hold_some_families_but_not_a_mixture(tmp_path, predictor):
     shutil.copy(predictor.directory / "gg.h5", tmp_path)
     own = Predictor.load(directory=tmp_path)
     assert own.predict(dict.fromkeys(["m1000021", *LIGHT_MASSES], 900)).processes == ((1000021, 1000021),)
-    with pytest.raises(KeyError, match="have no dL gluino"):
+    with pytest.raises(KeyError, match="has no model for dL gluino"):
         own.predict(POINT, "sg")
     with pytest.raises(ValueError, match="are for 13000 GeV"):
         Predictor.load(14000, tmp_path)
@@ -107,7 +126,7 @@ def test_a_folder_may_hold_some_families_but_not_a_mixture(tmp_path, predictor):
 
 def test_features_of_a_later_release_are_refused(tmp_path, predictor):
     model = read_model(predictor.directory / "gg.h5")
-    write_model(tmp_path / "gg.h5", replace(model, terms=(replace(model.terms[0], encoder="new"),)))
+    write_model(tmp_path / "gg.h5", replace(model, components=(replace(model.components[0], encoder="new"),)))
     with pytest.raises(OSError, match="upgrade"):
         Predictor.load(directory=tmp_path)
 

@@ -7,6 +7,7 @@ from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_pipelines.cli.train import main
 from xsec_pipelines.config import SampleSettings
 from xsec_pipelines.sampling.mix import draw
+from xsec_pipelines.stages.attachments import attachments
 from xsec_predict.physics.processes import select
 from xsec_train.dataset import write_dataset
 
@@ -16,10 +17,22 @@ POINTS = "points = { lo = 80, k = 80, nlo = 120, errors = 40 }\n"
 
 @pytest.fixture(scope="session")
 def make_data(tmp_path_factory):
-    """Writes a data set from the `tables` calculator. `edit` may change its points, and `spoil` its values."""
+    """Writes a data set from the `tables` calculator. `edit` may change its points, and `spoil` its values.
+
+    Without `tables` it carries no luminosities, as those of release 2.0.0 do not.
+    """
 
     def make(
-        processes, points=300, mix=None, seed=1, ranges=(190, 3100), variants=None, edit=None, spoil=None, energy=13000
+        processes,
+        points=300,
+        mix=None,
+        seed=1,
+        ranges=(190, 3100),
+        variants=None,
+        edit=None,
+        spoil=None,
+        energy=13000,
+        tables=False,
     ):
         settings = SampleSettings(seed, points, ranges={"light": ranges, "third": (ranges[0] / 2, ranges[1])})
         drawn = draw(replace(settings, mix=mix) if mix else settings)
@@ -29,7 +42,14 @@ def make_data(tmp_path_factory):
         found = calculator.compute(drawn.table, *chosen)
         if spoil:
             spoil(found.nlo_fb)
-        write_dataset(path, calculator.provenance, drawn, *chosen, [(found.lo_fb, found.nlo_fb, found.rel_error)])
+        write_dataset(
+            path,
+            calculator.provenance,
+            drawn,
+            *chosen,
+            [(found.lo_fb, found.nlo_fb, found.rel_error)],
+            attachments=attachments(calculator, chosen[0]) if tables else None,
+        )
         return path
 
     return make

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import TypeAlias
 
-from .. import families
+from ..families import FAMILIES
 from ..families.record import Family
 from ..families.record import Process as Process
 from ..support.errors import UnknownProcessError
@@ -12,16 +12,14 @@ from .particles import GLUINO, antiparticle, particle_name
 
 Selection: TypeAlias = Iterable[str | Process] | str | Process | None
 
-_RECORDS = {process: record for record in families.FAMILIES.values() for process in record.processes}
+_RECORDS = {process: record for record in FAMILIES.values() for process in record.processes}
 GROUPS: dict[str, tuple[Process, ...]] = {
     **{name: tuple(p for p in _RECORDS if _RECORDS[p].group == name) for name in ("strong", "electroweak")},
     "all": tuple(_RECORDS),
 }
 PROCESSES = GROUPS["strong"]
 """The default of every command and stage."""
-FAMILIES = {name: one.processes for name, one in families.FAMILIES.items() if one.group == "strong"}
-FAMILY_NAMES = {name: one.title for name, one in families.FAMILIES.items()}
-_NAMED = {name: record.processes for name, record in families.FAMILIES.items()} | GROUPS
+_NAMED = {name: record.processes for name, record in FAMILIES.items()} | GROUPS
 
 
 def canonical(pid1: int, pid2: int) -> Process:
@@ -87,7 +85,7 @@ def _expand(item: object) -> tuple[Process, ...]:
         pid1, pid2 = map(int, item.split(",") if isinstance(item, str) else item)  # type: ignore[call-overload]
     except (TypeError, ValueError):
         raise UnknownProcessError(
-            f"unknown process {item!r}: give a family ({', '.join(families.FAMILIES)}), a group ({', '.join(GROUPS)}) "
+            f"unknown process {item!r}: give a family ({', '.join(FAMILIES)}), a group ({', '.join(GROUPS)}) "
             "or two PDG codes, as in 1000021,1000001"
         ) from None
     return (canonical(pid1, pid2),)

@@ -82,7 +82,13 @@ def add_up(
         errors[-1, block[0]] = found[:, None] * SIGNS
     regression, scale_shifts, alphas_shifts, pdf = _bounded(errors)
     return Total(
-        processes, total, np.asarray((causes[:, columns] > Cause.ABSENT).any(axis=1)), regression, scale_shifts, pdf, alphas_shifts
+        processes,
+        total,
+        np.asarray((causes[:, columns] > Cause.ABSENT).any(axis=1)),
+        regression,
+        scale_shifts,
+        pdf,
+        alphas_shifts,
     )
 
 

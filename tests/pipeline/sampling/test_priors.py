@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from reference import STRONG
 from scipy import stats
 
 from xsec_pipelines.sampling import priors
 from xsec_pipelines.sampling.priors import PRIORS, Ranges
+from xsec_predict.models.strong.coverage import StrongCoverage, box_range
 from xsec_predict.physics.parameters import COLUMN, LIGHT_COLUMNS
-from xsec_predict.physics.processes import FAMILIES
-from xsec_predict.physics.ranges import Domain, Status
 
 N = 6000
 PAPER, NARROW = Ranges(), Ranges((100, 600), (60, 700))
@@ -106,8 +106,9 @@ def test_decoupled_spectra_have_the_six_cases_alike():
     assert (table[gluino, 0] < 5e3).any()
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", STRONG)
 def test_decoupled_spectra_serve_every_family(family):
     table = draw("decoupled")
-    in_range = Domain().status(table, FAMILIES[family][:1])[:, 0] == Status.OK
+    ranges = {family: box_range(family, (200, 3000), (100, 3000), decoupled=True)}
+    in_range = StrongCoverage(ranges, STRONG[family][:1], "mean").flags(table)[:, 0] == 0
     assert (in_range & (table[:, LIGHT_COLUMNS] > 3500).any(axis=1)).mean() > 0.05

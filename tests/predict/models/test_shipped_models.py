@@ -5,10 +5,12 @@ import pytest
 import reference
 
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
+from xsec_pipelines.sampling.designs import unequal
+from xsec_pipelines.sampling.priors import Ranges
 from xsec_predict import Predictor
 from xsec_predict.models.library import shipped_energies
 from xsec_predict.physics.parameters import LIGHT_MASSES, MASSES, as_table
-from xsec_predict.physics.processes import FAMILIES, PROCESSES
+from xsec_predict.physics.processes import PROCESSES
 from xsec_predict.predictor import slow_twin
 from xsec_train.fitting.uncertainty import pdf_error
 
@@ -17,17 +19,18 @@ POINT = {**dict.fromkeys(MASSES, 1000.0), "m1000021": 1400.0, "sbotmix11": 0.3, 
 TABLE = reference.random_table(4, 30)
 
 
-@pytest.fixture(scope="module", params=[13000, 13600, 14000])
+@pytest.fixture(scope="module", params=[8000, 13000, 13600, 14000])
 def predictor(request):
     return Predictor.load(request.param)
 
 
-def test_each_energy_has_all_results_in_under_5_mb(predictor):
-    assert shipped_energies() == [13000, 13600, 14000]
+def test_each_energy_has_all_results_in_under_6_mb(predictor):
+    assert shipped_energies() == [8000, 13000, 13600, 14000]
     assert predictor.processes == PROCESSES
-    assert (predictor.domain.light, predictor.domain.third) == ((200, 3000), (100, 3000))
+    assert (predictor.domain.light, predictor.domain.third) == ((100, 0.3 * predictor.energy),) * 2
+    assert {predictor.domain.heaviest_pair(process) for process in PROCESSES} == {0.6 * predictor.energy}
     assert predictor.domain.decoupled
-    assert sum(path.stat().st_size for path in predictor.directory.iterdir()) < 5e6
+    assert sum(path.stat().st_size for path in predictor.directory.iterdir()) < 6e6
 
 
 def test_direct_prospino_runs_are_reproduced_within_the_errors(predictor):
@@ -66,7 +69,7 @@ def test_fresh_points_agree_with_the_calculator(predictor):
     truth = calculator.compute(TABLE, PROCESSES, calculator.variants).nlo_fb
     result = predictor.predict_table(TABLE)
     pdf = pdf_error(truth[..., 0], truth[..., 5:], calculator.provenance)
-    for name, members in FAMILIES.items():
+    for name, members in reference.STRONG.items():
         scored = (result.status == "ok") & [process in members for process in PROCESSES]
         miss = np.abs(result.nlo_fb / truth[..., 0] - 1)[scored]
         assert np.median(miss) < (0.002 if name in ("gg", "tb") else 0.001)
@@ -77,8 +80,25 @@ def test_fresh_points_agree_with_the_calculator(predictor):
         np.testing.assert_allclose(1 + result.alphas_shifts[scored], (truth[..., 3:5] / truth[..., :1])[scored], 2e-3)
 
 
+@pytest.mark.parametrize(("order", "pdf"), [("nlo", "CT18NLO"), ("nll", "CT18NLO"), ("nnll", "CT18NNLO")])
+def test_each_order_follows_the_calculator_over_the_whole_range(predictor, order, pdf):
+    top, processes = 0.6 * predictor.energy, [members[1 % len(members)] for members in reference.STRONG.values()]
+    table = unequal(np.random.default_rng(12), 60, Ranges((100, top), (100, top / 2)))
+    found = TablesCalculator(predictor.energy, pdf, order=order, squarks="produced").compute(
+        table, processes, ["central"]
+    )
+    result = Predictor.load(predictor.energy, order=order, squarks="produced").predict_table(table, processes)
+    miss = np.abs(result.sigma_fb / (found.nlo_fb if order == "nlo" else found.sigma_fb)[..., 0] - 1)
+    for own, status in zip(miss.T, result.status.T, strict=True):
+        assert (status == "ok").sum() > 20
+        assert np.median(own[status == "ok"]) < 0.002 and own[status == "ok"].max() < 0.015
+
+
 def test_results_in_range_are_positive_and_errors_have_their_signs(predictor):
-    result = predictor.predict_table(np.vstack([reference.random_table(5, 100), as_table(POINT | {"m1000021": 1e300})]))
+    top = min(3000, predictor.domain.light[1])
+    result = predictor.predict_table(
+        np.vstack([reference.random_table(5, 100, (200, top), (100, top)), as_table(POINT | {"m1000021": 1e300})])
+    )
     valued = np.isin(result.status, ["ok", "near_threshold"])
     assert valued.mean() > 0.9
     assert np.all((result.nlo_fb[valued] > 0) & np.isfinite(result.nlo_fb[valued]))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 
-from xsec_predict.features import ENCODERS
+from xsec_predict.families import ENCODERS
 
 RELEASED = json.loads((reference.DATA / "encoders.json").read_text())
 
