@@ -177,9 +177,9 @@ def test_born_features_are_the_default_and_beat_the_physical_ones(make_data, fit
     assert all(born[name] < min(0.004, physical[name]) for name in ("gg", "sg", "ss"))
 
 
-def test_born_features_need_the_luminosities(make_data, fit):
+def test_data_without_luminosities_get_physical_features(make_data, fit):
     done, _ = fit(make_data(["gg"], 60), extra='features = "born"\n')
-    assert done.exit_code == 1 and "carries no luminosities" in done.output
+    assert done.exit_code == 0 and "fitted with `physical` features" in done.output
 
 
 @pytest.mark.parametrize("tables", [False, True])

@@ -7,7 +7,7 @@ from dataclasses import replace
 from xsec_predict.models.strong.arguments import function_of
 from xsec_predict.physics.processes import Process, family
 from xsec_predict.support.arrays import Bools
-from xsec_predict.support.errors import InputError, XsecWarning
+from xsec_predict.support.errors import XsecWarning
 
 from ...dataset import DataSet
 from ..problems import Preparation, attached_tables
@@ -21,11 +21,13 @@ def prepare(data: DataSet, samples: Samples, held_out: Bools, settings: FitSetti
     names = list(dict.fromkeys(map(family, samples.processes)))
     tables = {name: attached_tables(data, name) for name in names}
     if settings.features == "born" and not all(tables.values()):
-        raise InputError(
-            f"{data.path} carries no luminosities, which `born` features need: run `compute` again, which reuses "
-            "its finished chunks, or choose other features"
+        message = (
+            f"{data.path} carries no luminosities, so it is fitted with `physical` features. For `born` ones, run "
+            "`compute` again with --overwrite, which reuses its finished chunks"
         )
-    settings = replace(settings, features=settings.features or ("born" if all(tables.values()) else "physical"))
+        warnings.warn(message, XsecWarning, stacklevel=3)
+    if settings.features in (None, "born"):
+        settings = replace(settings, features="born" if all(tables.values()) else "physical")
     tables = tables if settings.features == "born" else {}
     ranges = {name: covered_range(name, data, samples, settings, tables.get(name, {})) for name in names}
     scored = inside(ranges, samples, data.squarks)
