@@ -1,6 +1,6 @@
 """The share of a long CSV's time that is spent outside the models, and its peak memory.
 
-    python benchmarks/scan.py [--points N] [--python PATH] [--only WORDS]
+    python benchmarks/scan.py [--points N] [--python PATH] [--only WORDS] [--models DIR]
 
 Each command runs in a process of its own, on one thread. Times are CPU times, and include starting Python.
 The models' time is that inside the predictor's `predict_table` and `edge_values`.
@@ -66,7 +66,8 @@ def write_points(path: Path, points: int) -> None:
 @click.option("--points", default=1_000_000, show_default=True, help="For one process; all of them get a fiftieth.")
 @click.option("--python", default=sys.executable, help="The interpreter of the install to time.")
 @click.option("--only", default="", help="Run only the commands that hold these words.")
-def main(points: int, python: str, only: str) -> None:
+@click.option("--models", type=click.Path(exists=True, resolve_path=True), help="A folder of your own models.")
+def main(points: int, python: str, only: str, models: str | None) -> None:
     print(f"{'command':42}{'points':>10}{'CPU s':>8}{'models':>8}{'outside':>9}{'peak MB':>9}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -77,14 +78,22 @@ def main(points: int, python: str, only: str) -> None:
         for words, output, count in runs:
             if only not in (label := f"xsec {words} -o {output}"):
                 continue
-            arguments = [*words.split(), f"{count}.csv", "--threads", "1", "-o", output]
+            arguments = [
+                *words.split(),
+                f"{count}.csv",
+                "--threads",
+                "1",
+                "-o",
+                output,
+                *(["--models", models] if models else []),
+            ]
             done = subprocess.run([python, "-c", _TIMED, *arguments], cwd=folder, capture_output=True, text=True)
             if done.returncode:
                 print(f"{label:42}  {done.stderr.strip().splitlines()[-1]}")
                 continue
-            total, models, peak = json.loads(done.stdout)
+            total, inside, peak = json.loads(done.stdout)
             print(
-                f"{label:42}{count:>10,}{total:>8.1f}{models:>8.1f}{1 - models / total:>9.0%}{peak:>9.0f}", flush=True
+                f"{label:42}{count:>10,}{total:>8.1f}{inside:>8.1f}{1 - inside / total:>9.0%}{peak:>9.0f}", flush=True
             )
             (folder / output).unlink()
 
