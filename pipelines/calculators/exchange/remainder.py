@@ -69,7 +69,7 @@ class Exchange:
         """Shape (masses, masses, gluinos, loops, trees, energies)."""
         stored = self.arrays["exchange/loops"]
         first, second = np.triu_indices(len(nodes.MASS_AXIS))
-        table = np.empty((len(nodes.MASS_AXIS),) * 2 + stored.shape[1:], np.float32)
+        table: np.ndarray = np.empty((len(nodes.MASS_AXIS),) * 2 + stored.shape[1:], np.float32)
         table[second, first] = stored[:, :, [0, 2, 1, 3]]
         table[first, second] = stored
         return table
@@ -162,7 +162,8 @@ class Remainder:
         """Nodes that lie as those of the tables do around the energy at which a squark reaches its shell."""
         first, second = (self.m1, self.m2)[::order]
         shell = nodes.shell(first, second, self.squark)
-        depth = np.minimum(shell, nodes.shell(*self._bounded[:2][::order], self._bounded[2]))
+        bounded = self._bounded[:2][::order]
+        depth = np.minimum(shell, nodes.shell(bounded[0], bounded[1], self._bounded[2]))
         y, weights = nodes.emission_energies(depth)
         s = (first + second)[:, None] ** 2 * np.exp(shell[:, None] + y)
         return s, weights * self._born_at(s)
@@ -182,7 +183,7 @@ def _interpolated(table: Floats, stencils: list[tuple[Ints, Floats]]) -> Floats:
         weights = (weights[:, :, None] * factors[:, None]).reshape(rows.shape)
     shape = table.shape[len(stencils) :]
     flat, single = table.reshape(-1, int(np.prod(shape))), weights.astype(np.float32)[:, None]
-    result = np.empty((points, 1, flat.shape[1]), np.float32)
+    result: np.ndarray = np.empty((points, 1, flat.shape[1]), np.float32)
     for start in range(0, points, 16):  # so that the gathered rows stay in the cache
         block = slice(start, start + 16)
         np.matmul(single[block], flat[rows[block]], out=result[block])

@@ -17,6 +17,7 @@ from ...calculators.protocol import CrossSections
 from . import conventions
 from .prospino_run import Pair
 
+_ROUNDING_MASS = 2500.0
 _SECONDS = {"scalars": 8.0, "fermions": 20.0}
 
 
@@ -45,16 +46,22 @@ def fingerprint(context: ProspinoContext) -> Mapping[str, Any]:
 
 
 def doubts(table: Floats, processes: Sequence[Process]) -> Iterator[str]:
-    pairs = [pair for process in processes if not (pair := Pair(widened(table), process)).scalars]
-    if pairs:
+    pairs = [Pair(widened(table), process) for process in processes]
+    gauginos = [pair for pair in pairs if not pair.scalars]
+    if gauginos:
         yield (
-            "Prospino's NLO values for neutralinos and charginos are 2% to 3% too high, since a collinear term lacks "
-            "a flux factor; the `tables` calculator is free of that"
+            "Prospino's NLO values for neutralinos and charginos are mostly 2% to 3% too high, and can be 10% too "
+            "low, since a collinear term lacks a flux factor; the `tables` calculator is free of that"
         )
-    if any(pair.capped.any() for pair in pairs):
+    if any(pair.capped.any() for pair in gauginos):
         yield (
             "Prospino caps the squarks and the gluino in K at 11 and 16 masses of the lighter neutralino or chargino, "
             "which can move a result by 10% or more; the `tables` calculator takes their true masses"
+        )
+    if any((pair.heaviest_in_loops > _ROUNDING_MASS).any() for pair in pairs):
+        yield (
+            f"with squarks or a gluino above {_ROUNDING_MASS:g} GeV, rounding in Prospino's electroweak loops can "
+            "spoil a result far beyond its stated error; the `tables` calculator is free of that"
         )
 
 

@@ -10,7 +10,7 @@ from xsec_predict.physics.processes import Process, process_name
 from xsec_predict.support.arrays import Bools, Floats
 from xsec_predict.support.errors import CalculationError
 
-from ...calculators.conventions import Obstacles
+from ...calculators.conventions import Obstacles, in_any
 from ...calculators.prospino import executable
 from ...calculators.prospino.context import ProspinoContext
 from ...calculators.prospino.request import CTEQ_ORDER, pdf_table
@@ -19,8 +19,8 @@ from ...pdfs.variants import SCALE_FACTORS
 _GAUGINO_NUMBER = {pid: n for n, pid in enumerate((*NEUTRALINOS, *CHARGINOS, *(-pid for pid in CHARGINOS)), start=1)}
 _STAUS = SLEPTONS[-2:]
 _SQUARKS = [COLUMN[mass_name(side + quark)] for side in (1000000, 2000000) for quark in CTEQ_ORDER[:4]]
-_SQUARK_CAP, _GLUINO_CAP = 11.0, 16.0
-"""In K, Prospino keeps the squarks and the gluino below this many masses of the lighter gaugino."""
+_CAP, _SQUARK_CAP = 16.0, 11.0
+"""In K, Prospino keeps spectators below the first many masses of the lighter particle; gauginos' squarks the second."""
 _TINY = 1e-60
 """A smaller coupling leaves the range of a double in Prospino's products and ratios."""
 _MOST_UNEQUAL = 500.0
@@ -54,19 +54,27 @@ class Pair:
         if self.scalars:
             return found | {"the pair has no coupling, so Prospino has nothing to integrate": self._uncoupled}
         gluino, mean = self._spectators[:, :2].T
-        in_k = np.minimum(mean + (np.abs(mean - gluino) < 1), _SQUARK_CAP * masses.min(axis=1))
+        in_k = np.minimum(mean + (np.abs(mean - gluino) < 1), _SQUARK_CAP * masses.min(axis=1))[:, None]
         imaginary = np.column_stack([self._row(f"im{block}", pid) for block, pid in self._rows])
         return found | {
-            "Prospino takes only real mixing matrices": imaginary.any(axis=1),
+            "Prospino takes only real mixing matrices": in_any(imaginary != 0),
             "Prospino returns NaN for a state that is exactly a higgsino": self._higgsino,
-            "Prospino returns NaN for a state that is exactly as heavy as its squarks": (in_k == masses.T).any(axis=0),
+            "Prospino returns NaN for a state that is exactly as heavy as its squarks": in_any(masses == in_k),
         }
 
     @property
     def capped(self) -> Bools:
         """Where K is taken with lighter squarks or a lighter gluino than those given."""
-        caps = np.outer(np.abs(self._masses).min(axis=1), [_GLUINO_CAP, _SQUARK_CAP])
-        return np.asarray((self._spectators[:, :2] > caps).any(axis=1))
+        return in_any(self._spectators[:, :2] > self._caps)
+
+    @property
+    def heaviest_in_loops(self) -> Floats:
+        return np.asarray(np.minimum(self._spectators[:, :2], self._caps).max(axis=1))
+
+    @property
+    def _caps(self) -> Floats:
+        """On the gluino and on `mean`."""
+        return np.outer(np.abs(self._masses).min(axis=1), [_CAP, _CAP if self.scalars else _SQUARK_CAP])
 
     def run(self, context: ProspinoContext, variant: str) -> Floats:
         """LO and NLO in fb and the relative error, at the first point."""
@@ -143,12 +151,12 @@ class Pair:
         gaugino_parts = [
             np.abs(self._row(block, pid)[:, : 2 if pid in NEUTRALINOS else 1]) for block, pid in self._rows
         ]
-        return np.any([part.max(axis=1) < _TINY for part in gaugino_parts], axis=0)
+        return in_any(np.column_stack([part.max(axis=1) < _TINY for part in gaugino_parts]))
 
     @property
     def _uncoupled(self) -> Bools:
         """A stau with no left-handed part is made only with its own antiparticle."""
         cosine = np.abs(self.table[:, COLUMN[STAU_MIXING]])
         right_handed = {_STAUS[0]: cosine < _TINY, _STAUS[1]: cosine == 1}
-        flags = [right_handed[abs(pid)] for pid in self.process if abs(pid) in _STAUS and sum(self.process)]
-        return np.any([np.zeros(len(cosine), bool), *flags], axis=0)
+        flags = [right_handed[abs(pid)] for pid in self.process if abs(pid) in _STAUS and -pid not in self.process]
+        return in_any(np.column_stack([np.zeros(len(cosine), bool), *flags]))

@@ -18,7 +18,10 @@ from ..record import Node, Tabulation
 
 _DENSITY = {"standard": 1.0, "draft": 0.6}
 _PLACES = range(len(MASS_AXIS))
-_PAIRS = {"loops": list(combinations_with_replacement(_PLACES, 2)), "emission": list(product(_PLACES, repeat=2))}
+_PAIRS: dict[str, list[tuple[int, ...]]] = {
+    "loops": list(combinations_with_replacement(_PLACES, 2)),
+    "emission": list(product(_PLACES, repeat=2)),
+}
 """The nodes on the two mass axes. The loops are the same with the two particles exchanged."""
 
 

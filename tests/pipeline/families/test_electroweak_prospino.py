@@ -74,7 +74,7 @@ def test_a_request_names_the_pair_and_lo_is_scaled_by_k(tmp_path, pdf, codes, fi
         (dict.fromkeys(MATRICES["nmix"], np.nan), (N1, C1), "no nmix11"),
         ({"m1000022": 40}, (N1, N1), "below 100"),
         ({"m1000022": 0}, (N1, C1), "massless"),
-        ({"m1000037": 7000}, (-C2, C2), "is above"),
+        ({"m1000037": 7000}, (-C2, C2), "of the energy"),
         (entries(nmix=np.zeros(16), imnmix=np.kron(TURN, TURN)), (N1, C1), "only real"),
         ({"staumix11": 1}, (-2000015, 1000016), "no coupling"),
     ],
@@ -111,6 +111,8 @@ def test_gauginos_come_with_a_warning_of_each_fault_that_applies(tmp_path, pdf):
     assert not doubts(light, [(-1000011, 1000011)])
     assert ["too high" in doubt for doubt in doubts(light, [(N2, N2), (N2, C1)])] == [True]
     assert ["caps" in doubt for doubt in doubts(light, [(N1, C1)])] == [False, True]
+    without_squarks = as_table(POINT | dict.fromkeys(LIGHT_MASSES, np.inf))
+    assert ["rounding" in doubt for doubt in doubts(without_squarks, [(-1000011, 1000011)])] == [True]
 
 
 def test_an_executable_of_the_last_release_is_refused_at_once_and_only_for_electroweak_pairs(tmp_path, pdf):
@@ -137,8 +139,8 @@ def test_the_command_says_why_a_result_is_missing_and_keeps_the_rest(tmp_path, p
 
 
 @real
-def test_the_real_program_agrees_with_the_tables_for_sleptons_without_squarks():
-    table, process = as_table(POINT | dict.fromkeys(LIGHT_MASSES, np.inf)), (-2000015, 1000016)
+def test_the_real_program_agrees_with_the_tables_for_sleptons():
+    table, process = as_table(POINT), (-2000015, 1000016)
     direct = ProspinoCalculator(find_executable(), 13000, str(outside("pdfsets/CT18NLO")))
     found, ours = (one.compute(table, [process], ["central"]) for one in (direct, TablesCalculator(13000, "CT18NLO")))
     np.testing.assert_allclose([found.lo_fb, found.nlo_fb], [ours.lo_fb, ours.nlo_fb], rtol=0.003)
