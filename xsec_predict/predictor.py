@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .gp.accelerator import CALL_RESULTS, choose_kernel
 from .models.domain import Domain
 from .models.evaluation import Workshop
 from .models.library import Library, folder_for, shipped_directory, shipped_energies
@@ -41,8 +40,6 @@ class _Memo:
 
     selections: dict[Hashable, tuple[Process, ...]] = field(default_factory=dict)
     schedules: dict[tuple[Process, ...], tuple[Schedule, SplitCheck]] = field(default_factory=dict)
-    results: int = 0
-    """How many have been asked for, with `CALL_RESULTS` for each call."""
     warned_of_split: bool = False
     warned_of_variants: bool = False
 
@@ -153,7 +150,7 @@ class Predictor:
         """Why the result at one row of a table has a status other than `ok`; empty if it has not."""
         if (
             not (text := self.domain.coverage(process).explain(row, process))
-            and self._run(row[None], (process,), False).causes.any()
+            and self._run(row[None], self._schedule((process,))[0], False).causes.any()
         ):
             return "the PDF set makes this cross-section negative"
         return text
@@ -172,7 +169,7 @@ class Predictor:
 
     def _predict(self, table: Floats, processes: tuple[Process, ...], errors: bool) -> Result:
         memo, (schedule, split) = self._memo, self._schedule(processes)
-        out = self._run(table, processes, errors)
+        out = self._run(table, schedule, errors)
         if errors and not memo.warned_of_variants and (lacks := schedule.lacks):
             memo.warned_of_variants = True
             names = ", ".join(name for name in QUANTITIES if name in lacks)
@@ -200,18 +197,15 @@ class Predictor:
         )
 
     def _values(self, processes: tuple[Process, ...], table: Floats) -> Floats:
-        return self._run(table, processes, False).sigma_fb
+        return self._run(table, self._schedule(processes)[0], False).sigma_fb
 
-    def _run(self, table: Floats, processes: tuple[Process, ...], errors: bool) -> Outputs:
-        schedule, _ = self._schedule(processes)
-        out = schedule.outputs(len(table), errors)
-        self._memo.results += out.sigma_fb.size + CALL_RESULTS
-        kernel = choose_kernel(self._memo.results)
+    def _run(self, table: Floats, schedule: Schedule, errors: bool) -> Outputs:
+        kernel = self._workshop.usage.kernel(len(table) * len(schedule.processes))
         if len(table) == 1:
-            schedule.fill(out, table, slice(None), errors, kernel)
-            return out
+            return schedule.at_point(table, errors, kernel)
+        out = schedule.outputs(len(table), errors)
         fill = partial(schedule.fill, out, table, errors=errors, kernel=kernel)
-        size = max(1, _BLOCK_RESULTS // len(processes))
+        size = max(1, _BLOCK_RESULTS // len(schedule.processes))
         blocks = [slice(start, start + size) for start in range(0, len(table), size)]
         with serial_blas():
             if len(blocks) > 1 and (threads := self.threads or default_threads()) > 1:
@@ -238,8 +232,8 @@ class Predictor:
             return found
         if len(schedules) >= _MOST_SELECTIONS:
             schedules.clear()
-        built = Schedule(self._library, processes, self.squarks, self._workshop), SplitCheck(processes)
-        return schedules.setdefault(processes, built)
+        schedule = Schedule(self._library, processes, self.squarks, self._workshop)
+        return schedules.setdefault(processes, (schedule, SplitCheck(processes, schedule.provenances[0].energy)))
 
     @cached_property
     def _memo(self) -> _Memo:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..support.arrays import Floats, Ints
-from ..support.lanes import LANES, compiled, difference, load, product, quotient, store, summed
+from ..support.lanes import LANES, compiled, difference, load, product, quotient, root, store, summed
 from .tracing import Operation, Tape
 
 _WIDTH = 8 * LANES
@@ -16,7 +16,13 @@ def as_function(tape: Tape) -> Callable[[Floats], Floats]:
     """It takes a contiguous array of shape (inputs, columns)."""
     code, outputs, registers = _allocate(tape)
     constants = np.array(tape.constants, np.float64)
-    return lambda x: _run(x, constants, code, outputs, registers)
+
+    def function(x: Floats) -> Floats:
+        out = np.empty((len(outputs), x.shape[1]))
+        _run(x, constants, code, outputs, registers, out)
+        return out
+
+    return function
 
 
 def _allocate(tape: Tape) -> tuple[Ints, Ints, int]:
@@ -38,10 +44,10 @@ def _allocate(tape: Tape) -> tuple[Ints, Ints, int]:
 
 
 @compiled
-def _run(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int) -> Floats:
+def _run(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int, out: Floats) -> None:
     columns = x.shape[1]
     width = min(_WIDTH, (columns + LANES - 1) // LANES * LANES)
-    out, r = np.empty((len(outputs), columns)), np.ones(registers * width)
+    r = np.ones(registers * width)
     for index in range(len(constants)):
         for lane in range(width):
             r[(len(x) + index) * width + lane] = constants[index]
@@ -64,6 +70,15 @@ def _run(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int
             elif operation == Operation.divide:
                 for lane in range(0, count, LANES):
                     store(r, to + lane, quotient(load(r, a + lane), load(r, b + lane)))
+            elif operation == Operation.sqrt:
+                for lane in range(0, count, LANES):
+                    store(r, to + lane, root(load(r, a + lane)))
+            elif operation == Operation.log1p:
+                for lane in range(count):
+                    r[to + lane] = _log1p(r[a + lane])
+            elif operation == Operation.exp:
+                for lane in range(count):
+                    r[to + lane] = np.exp(r[a + lane])
             else:
                 c = code[step, 4] * width
                 for lane in range(count):
@@ -71,20 +86,20 @@ def _run(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int
         for index in range(len(outputs)):
             for lane in range(count):
                 out[index, start + lane] = r[outputs[index] * width + lane]
-    return out
+
+
+@compiled
+def _log1p(x: float) -> float:
+    """The C library's `log` is several times faster than its `log1p`. The factor undoes the rounding of 1 + x."""
+    rounded = 1 + x
+    return x if rounded == 1 or x == np.inf else float(np.log(rounded) * (x / (rounded - 1)))
 
 
 @compiled
 def _apply(operation: int, a: float, b: float, c: float) -> float:
-    """The operations that take one number at a time."""
+    """The rarer operations."""
     if operation == Operation.log:
         return float(np.log(a))
-    if operation == Operation.exp:
-        return float(np.exp(a))
-    if operation == Operation.sqrt:
-        return float(np.sqrt(a))
-    if operation == Operation.log1p:
-        return float(np.log1p(a))
     if operation == Operation.less:
         return 1.0 if a < b else 0.0
     if operation == Operation.where:

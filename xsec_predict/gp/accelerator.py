@@ -1,6 +1,7 @@
 """Choosing between NumPy and the loops that Numba compiles."""
 
 import os
+from dataclasses import dataclass
 from enum import Enum
 from functools import cache
 from importlib import import_module
@@ -17,9 +18,9 @@ class Kernel(Enum):
 
 numpy_kernel = Kernel.NUMPY
 
-WORTH_IMPORTING = 200_000
-"""After about so many results, the compiled loops would have saved the time that importing Numba takes."""
-CALL_RESULTS = 100
+WORTH_IMPORTING = 40_000
+"""Whoever asks for so many results is likely to ask for enough to repay the time that importing Numba takes."""
+CALL_RESULTS = 40
 """What they save on each call, however small, is worth so many results."""
 
 
@@ -30,6 +31,18 @@ def choose_kernel(results: int) -> Kernel:
         raise InputError(f"XSEC_NUMBA must be 0 or 1, not {setting!r}")
     wanted = setting == "1" if setting else results >= WORTH_IMPORTING
     return _best_kernel() if wanted else numpy_kernel
+
+
+@dataclass(eq=False)
+class Usage:
+    """Counts what a predictor is asked for."""
+
+    results: int = 0
+
+    def kernel(self, results: int) -> Kernel:
+        """The kernel for a call that asks for so many more."""
+        self.results += results + CALL_RESULTS
+        return choose_kernel(self.results)
 
 
 @cache

@@ -1,7 +1,6 @@
 """A posterior as one compiled pass: the kernel, the products with the triangular factors, and the GRBCM weights.
 
 The matrices are cut into panels of `LANES` columns, and a panel keeps only the rows that its triangle reaches.
-A query's arithmetic does not depend on the others that come with it.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..support.arrays import Floats, Ints
-from ..support.lanes import LANES, add_product, compiled, larger, load, product, spread, store, total
+from ..support.lanes import LANES, add_product, compiled, larger, load, product, spread, store, summed, total
 from .kernel import REACH
 
 if TYPE_CHECKING:
@@ -43,21 +42,26 @@ class CompiledPosterior:
 
     def __init__(self, posterior: "Posterior", factors: Floats) -> None:
         (common, columns), (experts, width, _) = posterior.first.shape, posterior.own.shape
-        self._kernel = np.hstack([posterior.origin, posterior.factor]), _padded(factors)
+        kernel = np.hstack([posterior.origin, posterior.factor]), _padded(factors)
         self._prior_mean, sums = posterior.prior_mean, columns - common
         others = [(posterior.shared[e], posterior.own[e], common + e * width) for e in range(experts)]
-        self._all = _Panels.of([(posterior.first, posterior.first[:0], 0), *others])
-        self._means = _Panels.of([(posterior.weights, posterior.weights[:0], 0)])
+        panels = _Panels.of([(posterior.first, posterior.first[:0], 0), *others])
+        means = _Panels.of([(posterior.weights, posterior.weights[:0], 0)])
         starts = np.cumsum([0, _whole(columns), *[_whole(width + sums)] * experts])[:-1]
-        self._experts = np.column_stack([starts, starts + np.array([common, *[width] * experts])])
-        self._priors = float(posterior.prior_variance), posterior.total_precision.ravel()
+        places = np.column_stack([starts, starts + np.array([common, *[width] * experts])])
+        priors = float(posterior.prior_variance), posterior.total_precision.ravel()
+        self._for_predict = *kernel, *panels, self._prior_mean, places, *priors
+        self._for_mean = *kernel, *means, self._prior_mean
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
-        x = np.ascontiguousarray(x, np.float64)
-        return _predict(x, *self._kernel, *self._all, self._prior_mean, self._experts, *self._priors)
+        out = np.zeros((x.shape[1], len(self._prior_mean))), np.empty(x.shape[1])
+        _predict(np.ascontiguousarray(x, np.float64), *self._for_predict, *out)
+        return out
 
     def mean(self, x: Floats) -> Floats:
-        return _mean(np.ascontiguousarray(x, np.float64), *self._kernel, *self._means, self._prior_mean)
+        mean = np.empty((x.shape[1], len(self._prior_mean)))
+        _mean(np.ascontiguousarray(x, np.float64), *self._for_mean, mean)
+        return mean
 
 
 def _whole(count: int) -> int:
@@ -87,7 +91,7 @@ def _products(
     v: Floats,
 ) -> None:
     """Fill `k` as `kernel.matern_of_factors` does for some queries, and `v` with its products with the panels."""
-    size, columns = k.shape[1], v.shape[1]
+    size = k.shape[1]
     for query in range(count):
         for feature in range(len(x)):
             here = (x[feature, start + query] - scaling[feature, 0]) * scaling[feature, 1]
@@ -100,6 +104,15 @@ def _products(
                 below = add_product(product(c, load(nodes, at + 2 * size)), d, load(nodes, at + 3 * size))
                 factor = larger(above, below)
                 store(k, to, product(factor, load(k, to)) if feature else factor)
+    if count == 1:
+        _multiply_one(entries, spans, k, v)
+    else:
+        _multiply(entries, spans, count, k, v)
+
+
+@compiled
+def _multiply(entries: Floats, spans: Ints, count: int, k: Floats, v: Floats) -> None:
+    columns = v.shape[1]
     for panel in range(len(spans)):
         for query in range(0, count, _TILE):
             at, first, rows = spans[panel, 0], 0, spans[panel, 1]
@@ -121,16 +134,30 @@ def _products(
 
 
 @compiled
-def _mean(x: Floats, scaling: Floats, nodes: Floats, entries: Floats, spans: Ints, prior_mean: Floats) -> Floats:
-    mean = np.empty((x.shape[1], len(prior_mean)))
-    k, v = np.zeros((_BLOCK, nodes.shape[3])), np.empty((_BLOCK, len(spans) * LANES))
+def _multiply_one(entries: Floats, spans: Ints, k: Floats, v: Floats) -> None:
+    """Two sums, so that neither waits for the other."""
+    for panel in range(len(spans)):
+        at, first, rows = spans[panel, 0], 0, spans[panel, 1]
+        even = odd = spread(0.0)
+        for _ in range(2):
+            for row in range(first, first + rows):
+                even, odd = odd, add_product(even, load(entries, at), spread(k[0, np.uintp(row)]))
+                at += LANES
+            first, rows = spans[panel, 2], spans[panel, 3]
+        store(v, panel * LANES, summed(even, odd))
+
+
+@compiled
+def _mean(
+    x: Floats, scaling: Floats, nodes: Floats, entries: Floats, spans: Ints, prior_mean: Floats, mean: Floats
+) -> None:
+    k, v = _buffers(len(mean), nodes, spans)
     for start in range(0, len(mean), _BLOCK):
         count = min(_BLOCK, len(mean) - start)
         _products(x, start, count, scaling, nodes, entries, spans, k, v)
         for query in range(count):
             for target in range(len(prior_mean)):
                 mean[start + query, target] = prior_mean[target] + v[query, target]
-    return mean
 
 
 @compiled
@@ -144,11 +171,12 @@ def _predict(
     experts: Ints,
     prior_variance: float,
     precisions: Floats,
-) -> tuple[Floats, Floats]:
+    mean: Floats,
+    variances: Floats,
+) -> None:
     """`experts` has the columns at which each one's whitened kernel begins, and at which its sums do."""
     targets = len(prior_mean)
-    mean, variances = np.zeros((x.shape[1], targets)), np.empty(x.shape[1])
-    k, v = np.zeros((_BLOCK, nodes.shape[3])), np.empty((_BLOCK, len(spans) * LANES))
+    k, v = _buffers(len(mean), nodes, spans)
     for start in range(0, len(mean), _BLOCK):
         count = min(_BLOCK, len(mean) - start)
         _products(x, start, count, scaling, nodes, entries, spans, k, v)
@@ -169,7 +197,12 @@ def _predict(
             variances[start + query] = 1 / precision
             for target in range(targets):
                 out[target] = prior_mean[target] + own[common + target] + out[target] / precision
-    return mean, variances
+
+
+@compiled
+def _buffers(queries: int, nodes: Floats, spans: Ints) -> tuple[Floats, Floats]:
+    rows = 1 if queries == 1 else _BLOCK
+    return np.zeros((rows, nodes.shape[3])), np.empty((rows, len(spans) * LANES))
 
 
 @compiled

@@ -8,7 +8,6 @@ the second is folded into the matrices as extra columns, as is the sum 1 . Sigma
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import log, nan
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +16,7 @@ from ..support.arrays import Floats
 from .accelerator import Kernel, numpy_kernel
 from .committee import Committee
 from .kernel import REACH, matern, matern_of_factors, node_factors, query_factors
+from .single import SingleQuery
 
 if TYPE_CHECKING:
     from .compiled import CompiledPosterior
@@ -25,6 +25,8 @@ _BLOCK_QUERIES, _BLOCK_ENTRIES = 192, 1 << 14
 """So many queries make efficient matrix products, and so many of the kernel's entries stay in the level 2 cache."""
 _WORTH_FACTORING = 3000
 """From so many entries on, `matern_of_factors` is the faster."""
+_MOST_COPIED = 1 << 18
+"""Larger matrices are not copied for single queries, as they gain little."""
 _UNDERFLOW = 50.0
 """At this distance from every node, the kernel is zero to double precision."""
 
@@ -92,10 +94,11 @@ class Posterior:
         """The mean with shape (queries, targets), and the variance over sigma_f^2, for `x` (features, queries)."""
         if kernel is Kernel.NUMBA and self._compiled:
             return self._compiled.predict(x)
+        if x.shape[1] == 1 and self.own.size <= _MOST_COPIED:
+            mean, unit_variance = self._single.predict(x.ravel().tolist())
+            return mean[None], np.array([unit_variance])
         experts, width, _ = self.own.shape
         common, count = len(self.first), x.shape[1]
-        if count == 1:
-            return self._predict_one(x)
         explained = np.empty((1 + experts, count))
         sums = np.empty((1 + experts, count, self.first.shape[1] - common))
         for rows, k in self._blocks(x):
@@ -125,44 +128,30 @@ class Posterior:
         if kernel is Kernel.NUMBA and self._compiled:
             return self._compiled.mean(x)
         if x.shape[1] == 1:
-            mean: Floats = self._row(x).dot(self.weights)
-        else:
-            mean = np.empty((x.shape[1], len(self.prior_mean)))
-            for rows, k in self._blocks(x):
-                np.matmul(k, self.weights, out=mean[rows])
+            return self._single.mean(x.ravel().tolist())[None]
+        mean = np.empty((x.shape[1], len(self.prior_mean)))
+        for rows, k in self._blocks(x):
+            np.matmul(k, self.weights, out=mean[rows])
         mean += self.prior_mean
         return mean
 
-    def _predict_one(self, x: Floats) -> tuple[Floats, Floats]:
-        """For one query, Python's floats weigh the experts faster than arrays do."""
-        (experts, width, _), common, k = self.own.shape, len(self.first), self._row(x)[0]
-        first, others = k[:common].dot(self.first), k[:common] @ self.shared
-        others += (k[common:].reshape(experts, 1, width) @ self.own)[:, 0]
-        v, added = first[:common], others[:, :width]
-        explained = (added[:, None] @ added[..., None]).ravel().tolist()
-        left, gap = float(self.prior_variance) - float(v.dot(v)), 1 - float(first[-1])
-        precision_c, *precisions = self.total_precision.ravel().tolist()
-        variance_c = left + gap * gap / precision_c
-        precision, shares = 1 / variance_c, []
-        for own, total, own_precision in zip(explained, others[:, -1].tolist(), precisions, strict=True):
-            variance = left - own + (gap - total) * (gap - total) / own_precision
-            beta = 1.0 if not shares else 0.5 * log(variance_c / variance) if variance * variance_c > 0 else nan
-            shares.append(beta / variance)
-            precision += shares[-1] - beta / variance_c
-        mean = np.array([[share / precision for share in shares]]).dot(others[:, width:-1])
-        mean += first[common:-1] + self.prior_mean
-        return mean, np.array([1 / precision])
+    def at(self, x: list[float]) -> tuple[Floats, float]:
+        """`predict` for one query, without the queries' axis."""
+        if self.own.size <= _MOST_COPIED:
+            return self._single.predict(x)
+        mean, variance = self.predict(np.array(x)[:, None])
+        return mean[0], variance.item()
 
-    def _row(self, x: Floats) -> Floats:
-        return matern((x - self.origin) * self.factor, self.nodes[0])
+    def mean_at(self, x: list[float]) -> Floats:
+        return self.at(x)[0] if len(self.own) else self._single.mean(x)
 
     def _blocks(self, x: Floats) -> Iterator[tuple[slice, Floats]]:
         """The kernel between the nodes and some of the queries at a time."""
         count, nodes = x.shape[1], self.nodes.shape[-1]
-        if count * nodes < _WORTH_FACTORING:
-            yield slice(None), self._row(x)
-            return
         scaled, step = (x - self.origin) * self.factor, max(1, _BLOCK_ENTRIES // nodes)
+        if count * nodes < _WORTH_FACTORING:
+            yield slice(None), matern(scaled, self.nodes[0])
+            return
         factors, buffer = query_factors(scaled), np.empty((min(count, _BLOCK_QUERIES), nodes))
         for start in range(0, count, _BLOCK_QUERIES):
             k = buffer[: count - start]
@@ -179,6 +168,10 @@ class Posterior:
     def _factors(self) -> Floats | None:
         """None if the length scales are too short for them."""
         return node_factors(self.nodes[0]) if self.nodes[0].max() < REACH - _UNDERFLOW else None
+
+    @cached_property
+    def _single(self) -> SingleQuery:
+        return SingleQuery(self)
 
     @cached_property
     def _compiled(self) -> "CompiledPosterior | None":

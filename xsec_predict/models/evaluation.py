@@ -4,9 +4,10 @@ import hashlib
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from math import nan
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from ..gp.accelerator import Kernel
+from ..gp.accelerator import Kernel, Usage
 from ..gp.cached import posterior
 from ..gp.committee import Committee
 from ..physics.processes import Process
@@ -31,6 +32,7 @@ class Workshop:
 
     slow: bool = False
     """Whether to use the slow, obvious twin of each fast path."""
+    usage: Usage = field(default_factory=Usage)
     _built: dict[Hashable, Any] = field(default_factory=dict)
 
     def once(self, key: Hashable, build: Callable[[], _Built]) -> _Built:
@@ -60,8 +62,21 @@ class Estimate(NamedTuple):
     """Its signed parts in the set's own basis, on a last axis, if the model has them."""
 
 
+class OneEstimate(NamedTuple):
+    """An `Estimate` of one process at one point."""
+
+    sigma_fb: float
+    variance: float = nan
+    shifts: Sequence[float] = ()
+    pdf: float = nan
+    directions: Floats | None = None
+
+
 class Evaluator(Protocol):
-    """Computes a fixed list of processes."""
+    """Computes a fixed list of processes.
+
+    It may have a fast path for a list of one: `one_result(row, errors)`, from a list of floats to a `OneEstimate`.
+    """
 
     def __call__(self, table: Floats, errors: bool, kernel: Kernel) -> Estimate: ...
 

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from math import expm1, sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from .library import Library
 from .model import SHIFTS, Model
 
 _INT8_UNIT, _TINY = 127.0, 1e-300
-_MOST_MATCHED_TAU = 0.3
+_MOST_MATCHED_TAU, _ALL = 0.3, slice(None)
 _NEAR, _NAN, _NO_DIRECTIONS = int(Flag.NEAR_THRESHOLD), np.float64(np.nan).tobytes(), np.empty((0, 0, 0))
 
 
@@ -83,6 +84,8 @@ class Schedule:
                     _rotation(library, resummed) if resummed and first.provenance.pdf != main.pdf else None,
                 )
             )
+        alone = len(processes) == 1 and not workshop.slow
+        self._one_result: Any = getattr(self._parts[0].evaluator, "one_result", None) if alone else None
 
     def outputs(self, points: int, errors: bool) -> Outputs:
         """Arrays to be filled. Without `errors`, theirs are NaN and take no memory."""
@@ -95,6 +98,39 @@ class Schedule:
             arrays = unknown[..., :2], unknown, unknown[..., :2]
         directions = np.zeros((points, count, self._directions * errors), np.int8)
         return Outputs(np.empty(shape), np.zeros(shape, np.uint8), np.zeros(shape, np.uint8), *arrays, directions)
+
+    def at_point(self, table: Floats, errors: bool, kernel: Kernel) -> Outputs:
+        """Compute a table of one row."""
+        if kernel is Kernel.NUMPY and self._one_result:
+            with np.errstate(all="ignore"):
+                if out := self._one(table, errors):
+                    return out
+        self.fill(out := self.outputs(1, errors), table, _ALL, errors, kernel)
+        return out
+
+    def _one(self, table: Floats, errors: bool) -> Outputs | None:
+        """One process at one point, in Python's floats. None if it has any flag, which `fill` then deals with."""
+        (part,) = self._parts
+        if (flags := part.coverage.flags(table)).item():
+            return None
+        try:
+            sigma, variance, shifts, pdf, vectors = self._one_result(table[0].tolist(), errors)
+            deviation = sqrt(variance + part.calculator_error2.item())
+            regression = expm1(-deviation), expm1(deviation)
+        except (ArithmeticError, ValueError):
+            return None
+        if not sigma >= 0:
+            return None
+        if not errors:
+            (out := self.outputs(1, errors)).sigma_fb.fill(sigma)
+            return out
+        if vectors is not None and len(vectors) == self._directions and pdf > 0:
+            directions = np.rint(vectors * (_INT8_UNIT / pdf)).astype(np.int8)[None, None]
+        else:
+            directions = np.zeros((1, 1, self._directions), np.int8)
+        numbers = np.fromiter((sigma, *regression, -pdf, pdf, *shifts), np.float64)[None, None]
+        arrays = numbers[..., 1:3], numbers[..., 5:], numbers[..., 3:5]
+        return Outputs(numbers[..., 0], flags, flags.copy(), *arrays, directions)
 
     def fill(self, out: Outputs, table: Floats, rows: slice, errors: bool, kernel: Kernel) -> None:
         """Compute some rows of a table."""

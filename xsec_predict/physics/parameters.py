@@ -7,8 +7,9 @@ decoupled as a spectator, and a missing input for the processes that would produ
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, repeat
 from math import nan
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,7 +47,7 @@ COLUMN = {name: index for index, name in enumerate(PARAMETERS)}
 LIGHT_MASSES = tuple(f"m{pid}" for pid in LIGHT_SQUARKS)
 LIGHT_COLUMNS = [COLUMN[name] for name in LIGHT_MASSES]
 GLUINO_MASS = f"m{GLUINO}"
-_GLUINO, _MEAN = COLUMN[GLUINO_MASS], COLUMN["mean"]
+_GLUINO, _MEAN, _LIGHT_SHARE = COLUMN[GLUINO_MASS], COLUMN["mean"], 1 / len(LIGHT_COLUMNS)
 _ELECTROWEAK, _NUMBERS = frozenset(ELECTROWEAK_PARAMETERS), frozenset([float, int, np.float64])
 
 
@@ -67,7 +68,7 @@ def as_table(values: Mapping[str, ArrayLike]) -> Floats:
     given. A negative gluino mass is made positive, which flips the sign of sin(2 theta), and so of each cosine.
     By the R symmetry it also flips the sign of every neutralino and chargino mass.
     """
-    if isinstance(getattr(type(values), "parameters", None), property):  # a spectrum
+    if type(values) is not dict and hasattr(type(values), "warn_for"):  # a spectrum
         values = values.parameters  # type: ignore[attr-defined]
     row = _plain_row(values) if type(values) is dict else None
     return _broadcast(values) if row is None else np.array([row])
@@ -76,13 +77,14 @@ def as_table(values: Mapping[str, ArrayLike]) -> Floats:
 def _plain_row(values: dict[str, ArrayLike]) -> list[float] | None:
     """The row of an ordinary point that is given as plain numbers. None leaves it to `_broadcast`."""
     names = STRONG_PARAMETERS if _ELECTROWEAK.isdisjoint(values) else PARAMETERS
-    found = [values.get(name, nan) for name in names]
-    if not _NUMBERS.issuperset(map(type, found)) or COLUMN.keys().isdisjoint(values):
+    row: list[Any] = list(map(values.get, names, repeat(nan)))
+    if not _NUMBERS.issuperset(kinds := set(map(type, row))) or COLUMN.keys().isdisjoint(values):
         return None
-    row: list[float] = list(map(float, found))  # type: ignore[arg-type]
+    if len(kinds) > 1 or float not in kinds:
+        row = list(map(float, row))
     mean = 0.0
     for column in LIGHT_COLUMNS:
-        mean += row[column] / len(LIGHT_COLUMNS)
+        mean += row[column] * _LIGHT_SHARE
     if row[_GLUINO] < 0 or abs(row[_MEAN] - mean) > MEAN_TOLERANCE:
         return None
     if mean == mean:

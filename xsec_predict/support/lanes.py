@@ -83,6 +83,11 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
 
 
+def _call(builder: Any, name: str, arguments: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(arguments))
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), arguments)
+
+
 def _is_flat(array: Any) -> bool:
     return bool(array.layout == "C" and array.dtype == types.float64)
 
@@ -111,9 +116,7 @@ def _spread(typing: Any, number: Any) -> Any:
 
 def _add_product(typing: Any, total: Any, first: Any, second: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
-        return builder.call(fused, [*arguments[1:], arguments[0]])
+        return _call(builder, "fmuladd", [*arguments[1:], arguments[0]])
 
     return _LANES(_LANES, _LANES, _LANES), build
 
@@ -135,6 +138,13 @@ def _larger(typing: Any, first: Any, second: Any) -> Any:
     return _LANES(_LANES, _LANES), build
 
 
+def _root(typing: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, "sqrt", arguments)
+
+    return _LANES(_LANES), build
+
+
 def _total(typing: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         terms = [builder.extract_element(arguments[0], ir.IntType(32)(lane)) for lane in range(LANES)]
@@ -150,6 +160,6 @@ load, store = intrinsic(_load), intrinsic(_store)
 spread = intrinsic(_spread)
 """One number in every lane."""
 summed, difference, product, quotient = map(_arithmetic, ("fadd", "fsub", "fmul", "fdiv"))
-add_product, larger = intrinsic(_add_product), intrinsic(_larger)
+add_product, larger, root = map(intrinsic, (_add_product, _larger, _root))
 total = intrinsic(_total)
 """The sum of the lanes."""

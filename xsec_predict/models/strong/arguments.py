@@ -1,6 +1,7 @@
 """From a table of points to the arguments of the strong families' functions."""
 
 from collections.abc import Iterable, Sequence
+from math import inf
 
 import numpy as np
 
@@ -38,14 +39,17 @@ class Arguments:
     def __call__(self, table: Floats) -> Floats:
         """Shape (arguments, points). Absent particles are made heavy."""
         if len(table) == 1 and len(self._listed) <= _FEW:
-            row = table[0].tolist()
-            listed = [(row[first] + row[second]) * half for first, second, half in self._listed]
-            if not any(abs(value) > _HEAVIEST / 4 for value in listed):
-                return np.array(listed)[:, None]
+            return np.array(self.of_floats(table[0].tolist()))[:, None]
         values = table.T.take(self._columns, axis=0)
         values[values == np.inf] = DECOUPLED
         np.minimum(values, _HEAVIEST, out=values)
         return np.asarray((values[0] + values[1]) * self._halves)
+
+    def of_floats(self, row: list[float]) -> list[float]:
+        """The same for one point."""
+        if not max(row) <= _HEAVIEST:
+            row = [DECOUPLED if value == inf else min(value, _HEAVIEST) for value in row]
+        return [(row[first] + row[second]) * half for first, second, half in self._listed]
 
     def distinct(self, functions: Sequence[Function], used: int | None = None) -> tuple[Ints, Ints]:
         """The rows of each distinct set of the first `used` arguments, as (arguments, sets); each function's set."""

@@ -86,8 +86,13 @@ class StrongCoverage:
         for first, second, sign, low, high, window in self._listed:
             if (low <= row[first] + sign * row[second] <= high) == window:
                 return False
-        light = [mass for mass in _LIGHT_OF(row) if mass == mass]
-        return min(light, default=1) > 0 and not sum(light) / len(_LIGHT) > row[_MEAN] + MEAN_TOLERANCE
+        total = 0.0
+        for mass in _LIGHT_OF(row):
+            if mass > 0:
+                total += mass
+            elif mass <= 0:
+                return False
+        return not total / len(LIGHT_COLUMNS) > row[_MEAN] + MEAN_TOLERANCE
 
     def _by_arrays(self, table: Floats) -> Codes:
         pairs = table.take(self._columns, axis=1)

@@ -29,14 +29,8 @@ class BornTimesK:
 
     def __call__(self, table: Floats, errors: bool, kernel: Kernel) -> Estimate:
         given = self._arguments(table)
-        if not self._slow:
-            if kernel is Kernel.NUMBA:
-                return self._compiled(given, errors)
-            if len(table) == self._count == 1 and (found := self._single(given, errors)):
-                return found
-        return self._by_arrays(given, errors, kernel)
-
-    def _by_arrays(self, given: Floats, errors: bool, kernel: Kernel) -> Estimate:
+        if kernel is Kernel.NUMBA and not self._slow:
+            return self._compiled(given, errors)
         points, (lo, changes, sizes) = given.shape[1], self._leading(given, errors)
         log_k, variance = np.empty((2, *lo.shape))
         of_k = np.full((*lo.shape, len(self._ks.changes) if errors else 0), np.nan)
@@ -59,8 +53,9 @@ class BornTimesK:
         return Estimate(sigma, variance.T, shifts.transpose(1, 0, 2), pdf, directions)
 
     @cached_property
-    def _single(self) -> OneResult:
-        return OneResult(self._leading, self._ks)
+    def one_result(self) -> OneResult:
+        """For a list of one process."""
+        return OneResult(self._arguments, self._leading, self._ks)
 
     @cached_property
     def _compiled(self) -> Callable[[Floats, bool], Estimate]:

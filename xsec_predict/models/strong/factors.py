@@ -33,7 +33,7 @@ class Factor:
 
 
 @dataclass(frozen=True, eq=False)
-class _Features:
+class Features:
     """One encoder at some sets of arguments, and the committees that take its features."""
 
     encoder: Encoder
@@ -52,14 +52,14 @@ class KFactors:
         self.changes = (*SHIFTS, *direction_names(models[0].tables["varied/values"].shape[-1] - 1 - len(SHIFTS)))
         self._functions, self._shared = functions, share(dict.fromkeys(models))
         self._scales = np.array([model.error_scale[one.name] for model, one in zip(models, functions, strict=True)])
-        self._plans: dict[bool, list[_Features]] = {}
+        self._plans: dict[bool, list[Features]] = {}
 
     def __call__(self, given: Floats, errors: bool, kernel: Kernel) -> Iterator[tuple[Factor, Floats, Floats | None]]:
         """Each committee's mean with its trend, and for K itself the variance over sigma_f^2.
 
         Their first axis runs over its queries, and within each over the points.
         """
-        for step in self._plans.get(errors) or self._plan(errors):
+        for step in self.plan(errors):
             arguments = given.take(step.arguments, axis=0).reshape(len(step.arguments), -1)
             slow, count = self._workshop.slow, len(step.encoder.features)
             encoded = step.formula.function(arguments) if slow else step.formula(arguments, kernel is Kernel.NUMBA)
@@ -72,15 +72,17 @@ class KFactors:
                 mean += basis.dot(one.trend)
                 yield one, mean, variance
 
-    def _plan(self, errors: bool) -> list[_Features]:
-        plan: list[_Features] = []
+    def plan(self, errors: bool) -> list[Features]:
+        if errors in self._plans:
+            return self._plans[errors]
+        plan: list[Features] = []
         for part in self._shared:
             served = [index for index, one in enumerate(self._functions) if one.name in part.outputs]
             if served and (errors or part.gives_value):
                 functions = [self._functions[index] for index in served]
                 rows, queries = self._arguments.distinct(functions, part.encoder.arguments)
                 if not (plan and plan[-1].encoder is part.encoder and np.array_equal(plan[-1].arguments, rows)):
-                    plan.append(_Features(part.encoder, self._formula(part.encoder, len(rows)), rows, []))
+                    plan.append(Features(part.encoder, self._formula(part.encoder, len(rows)), rows, []))
                 plan[-1].factors.append(self._factor(part, functions, np.array(served), queries))
         return self._plans.setdefault(errors, plan)
 

@@ -4,56 +4,62 @@ from math import exp, nan, sqrt
 
 import numpy as np
 
-from ...gp.accelerator import Kernel
-from ...support.arrays import Floats
-from ..evaluation import Estimate
+from ...gp.posterior import Posterior
+from ..evaluation import OneEstimate
 from ..model import SHIFTS
 from . import pairs
+from .arguments import Arguments
 from .factors import KFactors
 from .leading import CANCELLATION_ERROR, LeadingOrder
 from .luminosities import NODES
 
 
 class OneResult:
-    def __init__(self, leading: LeadingOrder, ks: KFactors) -> None:
+    def __init__(self, given: Arguments, leading: LeadingOrder, ks: KFactors) -> None:
         (own,) = leading.pairs
-        self._leading, self._ks, self._formula = leading, ks, leading.formula(own)
-        self._arguments, self._factors = own.arguments.ravel(), own.factors[:, None]
+        self._given, self._leading, self._ks, self._formula = given, leading, ks, leading.formula(own)
+        self._arguments, self._factors = own.arguments.ravel().tolist(), own.factors.repeat(NODES).reshape(-1, NODES)
         self._terms = pairs.POWERS.stop + NODES * own.subprocesses[:, 2, None] + np.arange(NODES)
-        self._channels = own.subprocesses[:, 3].copy()
+        channels = own.subprocesses[:, 3]
+        self._channels = slice(None) if (channels == np.arange(len(channels))).all() else channels
 
-    def __call__(self, given: Floats, errors: bool) -> Estimate | None:
-        """None for a point so far outside the range that Python's floats refuse it."""
-        try:
-            return self._estimate(given, errors)
-        except (ArithmeticError, ValueError, IndexError):
-            return None
-
-    def _estimate(self, given: Floats, errors: bool) -> Estimate:
-        listed = self._formula.of_floats(given.take(self._arguments).tolist())
-        values, leading = np.array(listed, np.float64), self._leading
-        weights = values[pairs.POWERS] @ leading.table("central")[:, int(listed[pairs.CELL])].take(self._channels, 0)
-        parts = values.take(self._terms) * weights * self._factors
-        moments = parts.dot(leading.moments)
-        total = sum(moments[:, 0].tolist())
+    def __call__(self, row: list[float], errors: bool) -> OneEstimate:
+        """For a point in range. It raises ArithmeticError or ValueError where NumPy would give an infinity or NaN."""
+        given, leading = self._given.of_floats(row), self._leading
+        listed = self._formula.of_floats([given[place] for place in self._arguments])
+        values = np.fromiter(listed, np.float64, len(listed))
+        parts = values[pairs.POWERS] @ leading.table("central")[self._channels, int(listed[pairs.CELL])]
+        parts *= values.take(self._terms)
+        parts *= self._factors
+        terms = parts.ravel().tolist()
+        total = sum(terms)
         sigma, variance, of_k = total * listed[pairs.ENVELOPE], 0.0, None
-        for one, mean, unit_variance in self._ks(given, errors, Kernel.NUMPY):
-            if one.signal2 is None or unit_variance is None:
-                of_k = mean[0]
-            else:
-                sigma, variance = sigma * exp(mean.item()), one.signal2.item() * unit_variance.item()
+        for step in self._ks.plan(errors):
+            encoded = step.formula.of_floats([given[place] for place in step.arguments.ravel().tolist()])
+            count = len(step.encoder.features)
+            features, basis = encoded[:count], np.fromiter(encoded[count:], np.float64, len(encoded) - count)
+            for one in step.factors:
+                assert isinstance(one.regressor, Posterior)
+                if one.signal2 is None:
+                    of_k = one.regressor.mean_at(features) + basis.dot(one.trend)
+                else:
+                    mean, variance = one.regressor.at(features)
+                    sigma *= exp(mean.item() + basis.dot(one.trend).item())
+                    variance *= one.signal2.item()
         if not errors:
-            return Estimate(np.array([[sigma]]))
+            return OneEstimate(sigma)
 
-        varied = leading.table("varied")
-        corners = varied.take(pairs.CORNERS + int(listed[pairs.CORNER]), axis=1).take(self._channels, axis=0)
-        weights = (values[pairs.CORNER_WEIGHTS, None] * moments[:, None]).ravel()
-        changes = weights.dot(corners.reshape(len(weights), -1)) / total
-        of_k = np.full(len(changes), nan) if of_k is None else of_k
-        both = zip(changes[: len(SHIFTS)].tolist(), of_k[: len(SHIFTS)].tolist(), strict=True)
-        shifts = [(1 + change) * exp(own) - 1 for change, own in both]
-        directions = (changes + of_k)[len(SHIFTS) :]
-        pdf = sqrt(directions.dot(directions)) if len(directions) else nan
-        variance += (CANCELLATION_ERROR * (sum(map(abs, parts.ravel().tolist())) / total - 1)) ** 2
-        found = np.array([[[sigma, variance, pdf, *shifts]]])
-        return Estimate(found[..., 0], found[..., 1], found[..., 3:], found[..., 2], directions[None, None])
+        corners = leading.table("varied").take(pairs.CORNERS + int(listed[pairs.CORNER]), axis=1)[self._channels]
+        weights = (values[pairs.CORNER_WEIGHTS, None] * parts.dot(leading.moments)[:, None]).ravel()
+        changes = weights.dot(corners.reshape(len(weights), -1))
+        changes *= 1 / total
+        of_k = changes * nan if of_k is None else of_k
+        shifts = [
+            (1 + change) * exp(own) - 1 for _, change, own in zip(SHIFTS, changes.tolist(), of_k.tolist(), strict=False)
+        ]
+        changes += of_k
+        directions = changes[len(SHIFTS) :]
+        variance += (CANCELLATION_ERROR * (sum(map(abs, terms)) / total - 1)) ** 2
+        return OneEstimate(
+            sigma, variance, shifts, sqrt(directions.dot(directions)) if len(directions) else nan, directions
+        )
