@@ -17,7 +17,7 @@ from ...physics.parameters import (
 )
 from ...physics.particles import particle_name
 from ...physics.ranges import Codes, Flag, Range
-from ...support.arrays import Bools, Floats
+from ...support.arrays import Bools, Floats, Ints
 from ..record import Process
 from .record import ElectroweakFamily
 from .usable import ROWS, row_faults, row_names
@@ -31,7 +31,7 @@ LIGHTEST_SPECTATOR = 100.0
 _PRODUCED = (*INO_MASSES, *SLEPTON_MASSES)
 _SPECTATORS = (GLUINO_MASS, *LIGHT_MASSES, "mean")
 _CHECKS = (*_PRODUCED, *_SPECTATORS, STAU_MIXING, *ROWS)
-_COLUMNS = [COLUMN[name] for name in (*_PRODUCED, *_SPECTATORS, STAU_MIXING)]
+_COLUMNS = np.array([COLUMN[name] for name in (*_PRODUCED, *_SPECTATORS, STAU_MIXING)])
 _IS_PRODUCED = (np.arange(len(_COLUMNS)) < len(_PRODUCED))[:, None]
 _LOWEST = np.array([-inf] * len(INO_MASSES) + [0] * (len(SLEPTON_MASSES) + len(_SPECTATORS)) + [-1])[:, None]
 _HIGHEST = np.array([inf] * (len(_COLUMNS) - 1) + [1])[:, None]
@@ -53,7 +53,7 @@ class Checks:
         spectators = [[COLUMN[name] for name in family.spectators(p, squarks)] for p, family, _ in members]
         checks = [[_CHECKS.index(check) for check in _checks(p, family, squarks)] for p, family, _ in members]
         self._spectators, self._checks = _padded(spectators), _padded(checks)
-        self._blocks = {_CHECKS[index][0] for index in self._checks.flat}
+        self._needs_rows = self._checks.max() >= len(_COLUMNS)
         self.threshold_errors = np.zeros(len(members))
 
     def flags(self, table: Floats) -> Codes:
@@ -66,18 +66,15 @@ class Checks:
             | _flag(np.isinf(values) & _IS_PRODUCED, Flag.ABSENT)
             | _flag((values < _LOWEST) | (values > _HIGHEST), Flag.UNCOVERED)
         )
-        for block in dict(ROWS):
-            if block in self._blocks:
-                missing, wrong = row_faults(table, block)
-                first = next(place for place, check in enumerate(_CHECKS) if check[0] == block)
-                found[first : first + len(missing)] = _flag(missing | wrong, Flag.MISSING)
+        if self._needs_rows:
+            found[len(values) :] = _flag(np.logical_or(*row_faults(table)), Flag.MISSING)
         masses = np.abs(table.T[self._masses])
         light = (masses[0] + masses[1] < self._low) | (np.fmin.reduce(table.T[self._spectators]) < self._lightest)
         flags: Codes = np.bitwise_or.reduce(found[self._checks]) | _flag(light, Flag.TOO_LIGHT)
         return (flags | _flag(np.fmax(masses, 0).sum(axis=0) > self._high, Flag.TOO_HEAVY)).T
 
     def explain(self, row: Floats, process: Process) -> str:
-        """The first of `faults`; empty if there is none."""
+        """Why a result has flags; empty if it has none."""
         with np.errstate(all="ignore"):
             return next(self._faults(widened(row[None]), process), "")
 
@@ -112,7 +109,7 @@ class Checks:
             yield f"no {', '.join(missing)}{hint}"
         for block, pid in (check for check in checks if not isinstance(check, str)):
             names = row_names(block, pid)
-            lacking, wrong = (faults[int(names[0][-2]) - 1, 0] for faults in row_faults(table, block))
+            lacking, wrong = (faults[ROWS.index((block, pid)), 0] for faults in row_faults(table))
             if lacking:
                 yield f"no {', '.join(name for name in names if isnan(table[0, COLUMN[name]]))}"
             if wrong:
@@ -136,7 +133,7 @@ def _checks(process: Process, family: ElectroweakFamily, squarks: str) -> list[s
     return [check for check in _CHECKS if (check in inputs if isinstance(check, str) else check[1] in states)]
 
 
-def _padded(rows: Sequence[list[int]]) -> np.ndarray:
+def _padded(rows: Sequence[list[int]]) -> Ints:
     """The rows as columns of one length, filled up with their first entries."""
     width = max(map(len, rows))
     return np.array([row + row[:1] * (width - len(row)) for row in rows]).T

@@ -9,8 +9,9 @@ in units of g^2, where V is the Z or the W, and Mt and Mu are squark masses. At 
 chirality at the vertex of one particle: `xt1` is `xt` with that done for particle 1, and so on. In a box with a gluino
 the squarks are those of the incoming quarks, and a quark is exchanged: `bt` and `bu` are its couplings.
 
-Each function takes the states `i` and `j` of particles 1 and 2, and gives the couplings that are not zero. They
-broadcast to the shape (quarks, helicities, pairs, points), with down before up and left before right.
+Each function takes the `mixing.state_parts` of particles 1 and 2, with the second's last part set to 0 unless they are
+the same state. It is linear in each, and gives the couplings that are not zero. They broadcast to the shape
+(quarks, helicities, pairs, points), with down before up and left before right.
 """
 
 from typing import Any, TypeAlias
@@ -18,12 +19,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...physics.particles import SNEUTRINOS
-from ...support.arrays import Floats, Ints
-from .mixing import SCALARS, Complex, chargino_matrices, left_parts, neutralino_matrix
+from .mixing import Complex
 
 Couplings: TypeAlias = dict[str, NDArray[Any]]
 
+NAMES = ("photon", "zt", "zu", "xt", "xu", "xt1", "xt2", "xu1", "xu2", "bt", "bu")
 M_W, M_Z, G_FERMI = 80.41, 91.187, 1.16637e-5
 """Prospino's values, in powers of GeV. Those of a spectrum file are not used."""
 CW2 = (M_W / M_Z) ** 2
@@ -37,7 +37,6 @@ _ISOSPIN = np.array([[-0.5, 0], [0.5, 0]]).reshape(2, 2, 1, 1)
 _Z_QUARK = (_ISOSPIN - _CHARGE * SW2) / CW2
 _BINO = (SW2 / CW2) ** 0.5 * (_CHARGE - _ISOSPIN)
 _IS_LEFT = np.array([True, False]).reshape(2, 1, 1)
-_IS_SNEUTRINO = np.isin(SCALARS, SNEUTRINOS)[:, None]
 
 
 def squark_vertex(rows: Complex) -> Complex:
@@ -45,10 +44,8 @@ def squark_vertex(rows: Complex) -> Complex:
     return np.asarray(_ISOSPIN * rows[:, 1] + _BINO * rows[:, 0])
 
 
-def neutralinos(table: Floats, i: Ints, j: Ints) -> Couplings:
+def neutralinos(first: Complex, second: Complex) -> Couplings:
     """Two neutralinos: the Z couples to their higgsino parts, and the quark's own squark to their gaugino parts."""
-    n = neutralino_matrix(table)
-    first, second = n[i], n[j]
     higgsino = (first[:, 2] * second[:, 2].conj() - first[:, 3] * second[:, 3].conj()) / 2
     zu = np.where(_IS_LEFT, _Z_QUARK, -_Z_QUARK) * higgsino
     g1, g2 = squark_vertex(first), squark_vertex(second)
@@ -62,11 +59,10 @@ def neutralinos(table: Floats, i: Ints, j: Ints) -> Couplings:
     }
 
 
-def charginos(table: Floats, i: Ints, j: Ints) -> Couplings:
+def charginos(first: Complex, second: Complex) -> Couplings:
     """A negative chargino and a positive one. A left-handed quark exchanges its doublet partner's squark."""
-    u, v = chargino_matrices(table)
-    u1, u2, v1, v2 = u[i], u[j].conj(), v[i].conj(), v[j]
-    same = (i == j)[:, None]
+    u1, u2, v1, v2 = first[:, :2], second[:, :2].conj(), first[:, 2:4].conj(), second[:, 2:4]
+    same = first[:, -1] * second[:, -1]
     z_u, z_v = (SW2 * same - a[:, 0] * b[:, 0] - a[:, 1] * b[:, 1] / 2 for a, b in ((u1, u2), (v1, v2)))
     down, up = (_ISOSPIN < 0) / 2, (_ISOSPIN > 0) / -2
     return {
@@ -80,10 +76,9 @@ def charginos(table: Floats, i: Ints, j: Ints) -> Couplings:
     }
 
 
-def neutralino_chargino(table: Floats, i: Ints, j: Ints) -> Couplings:
+def neutralino_chargino(first: Complex, second: Complex) -> Couplings:
     """A neutralino and a positive chargino, from a left-handed up quark and a down antiquark."""
-    n, (u, v) = neutralino_matrix(table)[i], chargino_matrices(table)
-    u, v = _ROOT_HALF * u[j].conj(), _ROOT_HALF * v[j]
+    n, u, v = first, _ROOT_HALF * second[:, :2].conj(), _ROOT_HALF * second[:, 2:4]
     down, up = squark_vertex(n)[:, 0]
     return {
         "zt": n[:, 1].conj() * v[:, 0] - _ROOT_HALF * n[:, 3].conj() * v[:, 1],
@@ -95,18 +90,15 @@ def neutralino_chargino(table: Floats, i: Ints, j: Ints) -> Couplings:
     }
 
 
-def neutral_sleptons(table: Floats, i: Ints, j: Ints) -> Couplings:
+def neutral_sleptons(first: Complex, second: Complex) -> Couplings:
     """A slepton or sneutrino and an antiparticle of the same flavour. Scalars have the one charge Qt."""
-    left = left_parts(table)
-    charge = np.where(_IS_SNEUTRINO[i], 0.0, -1.0) * (i == j)[:, None]
-    isospin = np.where(_IS_SNEUTRINO[i], 0.5, -0.5) * left[i] * left[j]
+    isospin, charge = first[:, 1] * second[:, 0], first[:, 2] * second[:, -1]
     return {"photon": SW2 * _CHARGE * charge, "zt": _Z_QUARK * (isospin - SW2 * charge)}
 
 
-def slepton_sneutrino(table: Floats, i: Ints, j: Ints) -> Couplings:
+def slepton_sneutrino(first: Complex, second: Complex) -> Couplings:
     """A positive slepton and its sneutrino, through the W."""
-    left = left_parts(table)
-    return {"zt": left[i] * left[j] / 2}
+    return {"zt": first[:, 0] * second[:, 0] / 2}
 
 
 def _exchange(name: str, first: tuple[Complex, Complex], second: tuple[Complex, Complex]) -> Couplings:

@@ -1,11 +1,11 @@
-"""The mixing matrices of a table of points, in the convention of positive masses. Points are on the last axis."""
+"""What the couplings of each electroweak state are made of, in the convention of positive masses."""
 
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...physics.parameters import COLUMN, MATRICES, STAU_MIXING, mass_name
+from ...physics.parameters import COLUMN, INO_MASSES, MATRICES, STAU_MIXING
 from ...physics.particles import CHARGINOS, NEUTRALINOS, SLEPTONS, SNEUTRINOS
 from ...support.arrays import Floats
 
@@ -13,40 +13,48 @@ Complex: TypeAlias = NDArray[np.complex128]
 
 STAUS = SLEPTONS[-2:]
 SCALARS = (*SLEPTONS, *SNEUTRINOS)
-_STATES = {"nmix": NEUTRALINOS, "umix": CHARGINOS, "vmix": CHARGINOS}
-_MASSES = {block: np.array([COLUMN[mass_name(pid)] for pid in states]) for block, states in _STATES.items()}
-_ENTRIES = {
-    block: np.array([COLUMN[name] for name in MATRICES[block] + MATRICES[f"im{block}"]]).reshape(2, len(states), -1)
-    for block, states in _STATES.items()
-}
-_LEFT = np.array([[pid < 2000000] for pid in SCALARS], float)
+STATES = (*NEUTRALINOS, *CHARGINOS, *SCALARS)
+PARTS = 5
+
+_INOS = len(INO_MASSES)
+_MASSES = np.array([COLUMN[name] for name in INO_MASSES])
+_STAUS = slice(STATES.index(STAUS[0]), STATES.index(STAUS[1]) + 1)
+_OF_NEGATIVE_MASS = np.array([[1j] * 4] * len(NEUTRALINOS) + [[-1, -1, 1, 1]] * len(CHARGINOS))[..., None]
+_UNMIXED = np.zeros((len(STATES), PARTS, 1), complex)
+_UNMIXED[:, -1] = 1
+_UNMIXED[_INOS:, :3, 0] = [
+    (1, 0.5, 0) if pid in SNEUTRINOS else (1, -0.5, -1) if pid < 2000000 or pid in STAUS else (0, 0, -1)
+    for pid in SCALARS
+]
 
 
-def entries(table: Floats, block: str) -> Floats:
-    """The real and the imaginary parts of `nmix`, `umix` or `vmix` as given: (2, rows, columns, points)."""
-    return table.T[_ENTRIES[block]]
+def _rows(prefix: str) -> NDArray[np.intp]:
+    n, u, v = (np.array([COLUMN[name] for name in MATRICES[prefix + block]]) for block in ("nmix", "umix", "vmix"))
+    return np.vstack([n.reshape(4, 4), np.hstack([u.reshape(2, 2), v.reshape(2, 2)])])
 
 
-def matrix(table: Floats, block: str) -> Complex:
-    """A matrix with shape (rows, columns, points), in which an entry that is not given is zero."""
-    parts = entries(table, block)
+ROW_COLUMNS = np.array([_rows(""), _rows("im")])
+"""The real and the imaginary parts of each neutralino's row of N, and of each chargino's rows of U and V."""
+
+
+def mixing_rows(table: Floats) -> Complex:
+    """Those rows with shape (neutralinos and charginos, 4, points). An entry that is not given is zero."""
+    parts = table.T[ROW_COLUMNS]
     parts[np.isnan(parts)] = 0
     return np.asarray(parts[0] + 1j * parts[1])
 
 
-def neutralino_matrix(table: Floats) -> Complex:
-    """N, with the row of a negative mass multiplied by i."""
-    return matrix(table, "nmix") * np.where(table.T[_MASSES["nmix"], None] < 0, 1j, 1)
+def state_parts(table: Floats) -> Complex:
+    """For each of `STATES`, the numbers that its couplings are linear in, with shape (states, parts, points).
 
-
-def chargino_matrices(table: Floats) -> tuple[Complex, Complex]:
-    """U, with the row of a negative mass negated, and V."""
-    return matrix(table, "umix") * np.where(table.T[_MASSES["umix"], None] < 0, -1, 1), matrix(table, "vmix")
-
-
-def left_parts(table: Floats) -> Floats:
-    """The left-handed component of each of `SCALARS`, with shape (states, points)."""
-    parts = _LEFT.repeat(len(table), axis=1)
-    parts[SCALARS.index(STAUS[0])] = cosine = table[:, COLUMN[STAU_MIXING]]
-    parts[SCALARS.index(STAUS[1])] = -np.sqrt(np.maximum(1 - cosine**2, 0))
+    | State      | Parts                                         | For a negative mass |
+    |------------|-----------------------------------------------|---------------------|
+    | neutralino | its row of N, and 1                           | N times i           |
+    | chargino   | its rows of U and of V, and 1                 | U negated           |
+    | slepton    | its left-handed part L, T3 L, charge, 0 and 1 |                     |
+    """
+    parts = _UNMIXED.repeat(len(table), axis=2)
+    parts[:_INOS, :4] = mixing_rows(table) * np.where(table.T[_MASSES, None] < 0, _OF_NEGATIVE_MASS, 1)
+    cosine = np.fmax(table[:, COLUMN[STAU_MIXING]], -1)
+    parts[_STAUS, :2] *= np.array([cosine, -np.sqrt(np.maximum(1 - cosine**2, 0))])[:, None]
     return parts

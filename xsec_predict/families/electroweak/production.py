@@ -8,17 +8,17 @@ from typing import TypeAlias
 import numpy as np
 
 from ...physics.parameters import COLUMN, DECOUPLED, GLUINO_MASS, mass_name
-from ...physics.particles import CHARGINOS, NEUTRALINOS, antiparticle
+from ...physics.particles import antiparticle
 from ...support.arrays import Floats, Ints
 from ..record import Process
+from .bilinear import Bilinear
 from .born import Kinematics, fermion_pair, fermion_products, scalar_pair, scalar_products
-from .couplings import M_W, M_Z, Couplings
-from .mixing import SCALARS
+from .couplings import M_W, M_Z, NAMES, Couplings
+from .mixing import SCALARS, STATES, Complex, state_parts
 
 Partons: TypeAlias = tuple[int, int]
 """PDG codes of two incoming partons."""
 
-_STATE = {pid: index for states in (NEUTRALINOS, CHARGINOS, SCALARS) for index, pid in enumerate(states)}
 _NEUTRAL = (((1, -1), (2, -2)), ((3, -3), (4, -4)))
 _CHARGED = (((2, -1),), ((4, -3),))
 
@@ -30,7 +30,7 @@ class Production:
     name: str
     pairs: tuple[tuple[int, int], ...]
     """The signed codes of particles 1 and 2."""
-    couplings: Callable[[Floats, Ints, Ints], Couplings]
+    couplings: Callable[[Complex, Complex], Couplings]
     charged: bool = False
     """Whether a W makes the pair, from left-handed quarks. Otherwise a photon or a Z does, from either helicity."""
     partner_exchange: bool = False
@@ -82,8 +82,13 @@ class Production:
         return np.array([[COLUMN[mass_name(pid)] for pid in pair] for pair in self.pairs]).T
 
     @cached_property
-    def _states(self) -> Ints:
-        return np.array([[_STATE[abs(pid)] for pid in pair] for pair in self.pairs]).T
+    def states(self) -> Ints:
+        """The places of particles 1 and 2 among `STATES`, with shape (2, pairs)."""
+        return np.array([[STATES.index(abs(pid)) for pid in pair] for pair in self.pairs]).T
+
+    @cached_property
+    def bilinear(self) -> Bilinear:
+        return Bilinear.of(self.couplings)
 
     @cached_property
     def symmetry(self) -> Floats:
@@ -99,14 +104,14 @@ class Production:
         """One for each pair."""
         return [replace(self, pairs=(pair,)) for pair in self.pairs]
 
-    def at(self, table: Floats) -> "Lines":
+    def at(self, table: Floats, parts: Complex | None = None) -> "Lines":
         """The masses and couplings at the points of a full table. A spectator that is not given is decoupled."""
         m1, m2 = np.abs(table.T[self.mass_columns])
-        couplings = {
-            name: value.reshape((1,) * (4 - value.ndim) + value.shape)[:, :, None]
-            for name, value in self.couplings(table, *self._states).items()
-        }
-        return Lines(self, m1, m2, couplings, np.fmin(table.T[: COLUMN["mean"] + 1], DECOUPLED))
+        parts, (i, j) = state_parts(table) if parts is None else parts, self.states
+        first, second = parts[i].swapaxes(0, 1), parts[j].swapaxes(0, 1)
+        second[-1, i != j] = 0
+        strong = np.fmin(table.T[: COLUMN["mean"] + 1], DECOUPLED)
+        return Lines(self, m1, m2, self.bilinear(first, second), strong)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,10 +121,17 @@ class Lines:
     production: Production
     m1: Floats
     m2: Floats
-    couplings: Couplings
-    """With the shape (quarks, helicities, 1, pairs, points), or one that broadcasts to it."""
+    values: Complex
+    """The couplings, with shape (`NAMES`, quarks, helicities, pairs, points)."""
     strong: Floats
     """The strong parameters, with shape (columns, points)."""
+
+    @cached_property
+    def couplings(self) -> Couplings:
+        """By name, with an axis for nodes before the pairs. The photon's is real, and is left out if it is zero."""
+        named = dict(zip(NAMES, self.values[:, :, :, None], strict=True))
+        photon = named.pop("photon")
+        return named | {"photon": photon.real} if self.production.bilinear.has_photon else named
 
     @property
     def mean(self) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...support.arrays import Floats, Ints
 from .born import overlap
+from .couplings import NAMES
 from .mixing import Complex
 from .production import Lines, Production
 
@@ -32,8 +33,13 @@ LOOPS = tuple(dict.fromkeys(loop for _, loop in CORRECTIONS))
 LOOP_OF = np.array([LOOPS.index(loop) for _, loop in CORRECTIONS])
 
 _MIRROR = {"zt": "zu", "zu": "zt", "xt": "xu", "xu": "xt", "xt1": "xu2", "xt2": "xu1", "bt": "bu"}
+TREE_NAMES, LOOP_NAMES = (
+    np.array([[NAMES.index(name) for name in side] for side in (names, map(_MIRROR.__getitem__, names))])
+    for names in (TREES, LOOPS)
+)
+"""On each side, their places among the couplings."""
 _OWN_SQUARK = np.isin(LOOPS, ("zt", "bt")).reshape(-1, 1, 1, 1)
-_TYPICAL_S = 2.0
+TYPICAL_S = 2.0
 """A typical s over its threshold."""
 
 
@@ -54,14 +60,21 @@ def products(lines: Lines, squarks: str) -> Iterator[Products]:
         yield Products(lines.mean, overlap(trees[:, None], loops[:, :, None]).sum(axis=-3)[:, :, :, None])
         return
     production, strong = lines.production, lines.strong
-    own, exchanged = production.own_squarks, production.exchanged_squarks
-    columns = np.where(_OWN_SQUARK, own[:, None], exchanged[:, None])[:, : loops.shape[1]]
+    columns = loop_squarks(production)
     values = overlap(trees[:, None, :, None], loops[:, :, None, None])
     if not production.scalars:
         values = values * _unequal_squarks(lines, columns)
-    for members in _equal_masses(strong, np.unique(columns)):
-        taken = np.isin(columns, members)[:, :, None, ..., None, None]
-        yield Products(strong[members[0]], (values * taken).sum(axis=-3))
+    masses, left = strong[columns], np.ones((*columns.shape, strong.shape[1]), bool)
+    for squark in strong[np.unique(columns)]:
+        if (taken := left & (masses == squark)).any():
+            left &= ~taken
+            yield Products(squark, (values * taken[:, :, None, ..., None, :]).sum(axis=-3))
+
+
+def loop_squarks(production: Production) -> Ints:
+    """The column of each loop's squark in the `produced` scheme: (sides, loops, generations, quarks, helicities)."""
+    columns = np.where(_OWN_SQUARK, production.own_squarks[:, None], production.exchanged_squarks[:, None])
+    return columns[:, :1] if production.scalars else columns
 
 
 def shape_of(production: Production) -> tuple[int, int]:
@@ -79,18 +92,16 @@ def _sides(lines: Lines) -> tuple[Complex, Complex]:
 
     The photon counts as a Z with the coupling that has the same effect at a typical energy.
     """
-    named = {name: value[:, :, 0] for name, value in lines.couplings.items()}
-    if "photon" in named:
-        photon = named["photon"] * (1 - lines.boson**2 / (_TYPICAL_S * (lines.m1 + lines.m2) ** 2))
-        named |= {name: named[name] + photon for name in ("zt", "zu") if name in named}
+    values = lines.values
+    if lines.production.bilinear.has_photon:
+        values = values.copy()
+        values[TREE_NAMES[0, :2]] += values[NAMES.index("photon")] * (
+            1 - lines.boson**2 / (TYPICAL_S * (lines.m1 + lines.m2) ** 2)
+        )
     if lines.production.scalars:
-        both = np.stack([named["zt"]] * 2)[:, None]
+        both = values[TREE_NAMES[[0, 0], :1]]
         return both, both / 2
-    trees, loops = (
-        np.array([[named[name] for name in names], [named[_MIRROR[name]] for name in names]])
-        for names in (TREES, LOOPS)
-    )
-    return trees, loops * lines.production.symmetry
+    return values[TREE_NAMES], values[LOOP_NAMES] * lines.production.symmetry
 
 
 def _unequal_squarks(lines: Lines, columns: Ints) -> Floats:
@@ -110,11 +121,3 @@ def _unequal_squarks(lines: Lines, columns: Ints) -> Floats:
     box = LOOPS.index("bt")
     factors[:, box] *= np.minimum(1, loop[:, box] / loop[::-1, box])[:, None]
     return factors
-
-
-def _equal_masses(strong: Floats, columns: Ints) -> list[list[int]]:
-    """The columns, in groups that agree at every point."""
-    groups: dict[bytes, list[int]] = {}
-    for column in columns.tolist():
-        groups.setdefault(strong[column].tobytes(), []).append(column)
-    return list(groups.values())

@@ -1,113 +1,37 @@
-"""Electroweak cross-sections: Born terms with their Drell-Yan correction, plus the remainder that the GPs learn."""
+"""Electroweak results for a fixed list of processes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...families.electroweak.checks import PAIR
-from ...families.electroweak.features import shares_of
-from ...families.electroweak.production import Production
+from ...families.electroweak.mixing import state_parts
 from ...families.electroweak.record import electroweak
-from ...families.electroweak.remainder import products
 from ...gp.accelerator import Kernel
-from ...physics.parameters import COLUMN, GLUINO_MASS, widened
+from ...physics.parameters import widened
 from ...physics.processes import Process
-from ...support.arrays import Floats, Ints
+from ...support.arrays import Floats
 from ..evaluation import Estimate, Workshop
 from ..model import SHIFTS, Model
-from .folding import Folding
-from .hadronic import Hadronic
-from .remainder import NEGLIGIBLE, Learnt, arguments
+from .part import Part
 
-FOLDING_ERROR = 1e-4
-"""The relative error of the compact luminosities."""
-UNKNOWN_LOOP_ERROR = 5e-3
-"""What a slepton pair's error gains if the squark or the gluino masses are not given."""
+if TYPE_CHECKING:
+    from .compiled import CompiledPart
+
 _BLOCK = 64
 """So many points keep the arrays in the cache."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Part:
-    """One production with its share of a model."""
-
-    production: Production
-    folding: Folding
-    committees: list[Learnt]
-    energy: float
-    pair_range: tuple[float, float]
-    places: Ints
-    """Of each result: its place among the processes, its charge and its pair."""
-
-    @classmethod
-    def of(cls, production: Production, model: Model, processes: Sequence[Process], workshop: Workshop) -> "_Part":
-        def build() -> tuple[Folding, list[Learnt]]:
-            committees = [Learnt.of(model, production, share, workshop) for share in shares_of(production)]
-            return Folding.of(model.tables, production.name), committees
-
-        results = production.results
-        places = np.array([(place, *results[one]) for place, one in enumerate(processes) if one in results]).T
-        folding, committees = workshop.once((model, production.name), build)
-        return cls(production, folding, committees, model.provenance.energy, model.range.limits[PAIR], places)
-
-    def __call__(self, table: Floats, squarks: str, errors: bool, kernel: Kernel) -> list[Floats]:
-        """The cross-section, its relative variance and its relative change in each variant, by charge and pair.
-
-        There is nothing if no pair is in range.
-        """
-        threshold = np.abs(table.T[self.production.mass_columns]).sum(axis=0)
-        if not (inside := (threshold >= self.pair_range[0]) & (threshold <= self.pair_range[1])).any():
-            return []
-        lines = self.production.at(table)
-        hadronic = Hadronic.of(lines, self.folding, self.energy)
-        born = lines.born(hadronic.pair)
-        lo, corrected = hadronic.fold(born)
-        factor: Floats | float = 1.0
-        if squarks == "mean" and not lines.degenerate:
-            lo_at_mean, corrected = hadronic.fold(lines.born(hadronic.pair, at_mean=True))
-            factor = _ratio(lo, lo_at_mean)
-        remainders, error = self._remainder(hadronic, squarks, np.where(inside, corrected, np.inf), kernel)
-        total = corrected + remainders.sum(axis=0)
-        if not errors:
-            return [factor * total]
-        inverse = _ratio(1.0, total)
-        own, changes = hadronic.changes(born)
-        shares = remainders * inverse
-        changes *= _ratio(1 - shares[1:].sum(axis=0), own)[:, None]
-        changes += np.einsum("mcpx,mcvpx->cvpx", shares, hadronic.remainder_shifts[: len(shares)])
-        variance = (error * inverse) ** 2 + FOLDING_ERROR**2
-        if self.production.scalars:
-            variance += UNKNOWN_LOOP_ERROR**2 * np.isnan(table[:, COLUMN["mean"]] + table[:, COLUMN[GLUINO_MASS]])
-        return [factor * total, variance, changes]
-
-    def _remainder(self, hadronic: Hadronic, squarks: str, born: Floats, kernel: Kernel) -> tuple[Floats, Floats]:
-        """Each committee's part in fb, and the error. One committee's errors at several squark masses add linearly."""
-        parts = list(products(hadronic.lines, squarks))
-        negligible = NEGLIGIBLE / len(parts) * np.abs(born).reshape(len(born), -1)
-        found = np.zeros((len(self.committees), 2, *negligible.shape))
-        for part in parts:
-            masses, weights = arguments(hadronic.lines, part.squark), hadronic.weights(part)
-            for total, committee in zip(found, self.committees, strict=True):
-                own = weights[:, committee.corrections].reshape(len(born), -1, masses.shape[1])
-                total += committee(masses, own, negligible, kernel)
-        return found[:, 0].reshape(-1, *born.shape), np.hypot.reduce(found[:, 1]).reshape(born.shape)
-
-
-def _ratio(top: Floats | float, bottom: Floats) -> Floats:
-    """Zero for a pair that does not couple."""
-    return np.where(bottom == 0, 0.0, top / bottom)
-
-
 class Evaluator:
-    """For a fixed list of processes. The caller ignores floating-point errors."""
+    """The caller ignores floating-point errors."""
 
     def __init__(
         self, models: Mapping[str, Model], processes: Sequence[Process], squarks: str, workshop: Workshop
     ) -> None:
-        self._squarks, self._count = squarks, len(processes)
+        self._squarks, self._count, self._slow = squarks, len(processes), workshop.slow
         self._parts = [
-            _Part.of(production, model, processes, workshop)
+            Part.of(production, model, processes, workshop)
             for model in models.values()
             for production in electroweak(model.record).needed(processes)
         ]
@@ -116,17 +40,20 @@ class Evaluator:
         table, shape = widened(table), (len(table), self._count)
         sigma, variance = np.full((2, *shape), np.nan)
         changes = np.full((*shape, self._parts[0].folding.shifts.shape[-2] * errors), np.nan)
+        parts = self._compiled if kernel is Kernel.NUMBA and not self._slow else self._parts
         for start in range(0, len(table), _BLOCK):
-            rows = slice(start, start + _BLOCK)
-            for part in self._parts:
-                places, charges, pairs = part.places
-                if found := part(table[rows], self._squarks, errors, kernel):
-                    sigma[rows, places] = found[0][charges, pairs].T
-                if found[1:]:
-                    variance[rows, places] = found[1][charges, pairs].T
-                    changes[rows, places] = found[2][charges, :, pairs].transpose(2, 0, 1)
+            block, *out = (array[start : start + _BLOCK] for array in (table, sigma, variance, changes))
+            states = state_parts(block)
+            for part in parts:
+                part.fill(block, states, self._squarks, out, kernel)
         if not errors:
             return Estimate(sigma)
         directions = changes[..., len(SHIFTS) :]
         pdf = np.sqrt(np.einsum("pfd,pfd->pf", directions, directions)) if directions.size else sigma * np.nan
         return Estimate(sigma, variance, changes[..., : len(SHIFTS)], pdf, directions)
+
+    @cached_property
+    def _compiled(self) -> list["CompiledPart"]:
+        from .compiled import CompiledPart
+
+        return list(map(CompiledPart, self._parts))

@@ -11,45 +11,47 @@ import numpy as np
 
 from ...support.arrays import Arrays, Floats
 
-_SOFTEST = 0.12
+SOFTEST = 0.12
 """The interval of ln(s) above the threshold within which the nodes crowd as the phase space opens."""
+LAST_SHARE = 0.6
+"""The rule stops this share of the way from the threshold to the collider energy, where no luminosity is left."""
+STEEPNESS = 8.0
+"""How much the grid crowds towards heavy pairs."""
 _CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True)).T
 _FOUR = np.arange(4)[:, None]
 
 
 @cache
-def _gauss(nodes: int) -> tuple[Floats, Floats]:
+def gauss(nodes: int) -> tuple[Floats, Floats]:
     points, weights = np.polynomial.legendre.leggauss(nodes)
     return (points + 1) / 2, weights / 2
 
 
 def rule(threshold: Floats, energy: float, nodes: int) -> tuple[Floats, Floats]:
     """Squared energies, and weights for an integral over ln(s), with the nodes on a new first axis."""
-    u, weights = (array.reshape(-1, *(1,) * threshold.ndim) for array in _gauss(nodes))
+    u, weights = (array.reshape(-1, *(1,) * threshold.ndim) for array in gauss(nodes))
     span = _span(threshold, energy)
-    return squared_energies(threshold, energy, nodes), weights * span * _SOFTEST * np.sinh(2 * span * u)
+    return squared_energies(threshold, energy, nodes), weights * span * SOFTEST * np.sinh(2 * span * u)
 
 
 def squared_energies(threshold: Floats, energy: float, nodes: int) -> Floats:
     """The nodes of `rule`."""
-    angle = np.multiply.outer(_gauss(nodes)[0], _span(threshold, energy))
-    return np.asarray(threshold**2 * np.exp(_SOFTEST * np.sinh(angle) ** 2))
+    angle = np.multiply.outer(gauss(nodes)[0], _span(threshold, energy))
+    return np.asarray(threshold**2 * np.exp(SOFTEST * np.sinh(angle) ** 2))
 
 
 def _span(threshold: Floats, energy: float) -> Floats:
-    """The rule stops where every luminosity has died away."""
-    share = threshold / energy
-    return np.arcsinh(np.sqrt(2 / _SOFTEST * np.log(0.6 / share + 0.4)))
+    return np.arcsinh(np.sqrt(2 / SOFTEST * np.log(LAST_SHARE * energy / threshold + 1 - LAST_SHARE)))
 
 
 def moment_basis(nodes: int, moments: int) -> Floats:
     """Legendre polynomials over the rule, with shape (moments, nodes)."""
-    return np.polynomial.legendre.legvander(2 * _gauss(nodes)[0] - 1, moments - 1).T
+    return np.polynomial.legendre.legvander(2 * gauss(nodes)[0] - 1, moments - 1).T
 
 
 def coordinate(threshold: Floats, energy: float) -> Floats:
     """The variable in which the grid is evenly spaced."""
-    return np.asarray(np.log(threshold / energy) + 8 * threshold / energy)
+    return np.asarray(np.log(threshold / energy) + STEEPNESS * threshold / energy)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ set its length scales. Each component's error is in proportion to its size.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from ...families import ENCODERS
 from ...families.electroweak.features import Share
 from ...families.electroweak.production import Lines, Production
 from ...families.encoder import Encoder
+from ...formulas.formula import Formula
 from ...gp.accelerator import Kernel
 from ...support.arrays import Floats
 from ..evaluation import Regressor, Workshop
 from ..model import Model
 
-NEGLIGIBLE = 5e-5
+NEGLIGIBLE = 3e-5
 """The GPs are not asked where they could add no more than this share of the cross-section."""
 
 
@@ -46,13 +48,19 @@ def heavier_first(lines: Lines, by_side: Floats) -> Floats:
     return np.where(lines.m1 >= lines.m2, by_side, by_side[::-1])
 
 
+def _encoded(encoder: Encoder, energy: float, masses: Floats) -> Floats:
+    features, basis = encoder.encode(masses, energy)
+    return np.stack([*features, *basis])
+
+
 @dataclass(frozen=True, eq=False)
 class Learnt:
     """One committee, in terms of its principal components."""
 
     corrections: slice
-    encoder: Encoder
-    energy: float
+    encode: Formula
+    """From `arguments` to the features and then the basis functions."""
+    features: int
     regressor: Regressor
     trend: Floats
     loading: Floats
@@ -60,25 +68,25 @@ class Learnt:
     signal2: Floats
     """sigma_f^2 of each component, with the model's error scale."""
     largest: Floats
-    """The largest value that each component takes in the training data; infinite if nothing may be skipped."""
+    """The largest value that each component takes in the training data; huge in the slow twin, which skips nothing."""
 
     @classmethod
     def of(cls, model: Model, production: Production, share: Share, workshop: Workshop) -> "Learnt":
         name = component_name(production, share)
         component = next(one for one in model.components if one.name == name)
         committee, unmix = component.committee, mixture(component.trend.shape[1]).T
-        targets = committee.targets @ unmix
+        encoder, targets = ENCODERS[component.encoder], committee.targets @ unmix
         sizes = targets.var(axis=0) + np.finfo(float).tiny
         signal2 = sizes / sizes.sum() * (committee.signal**2).sum()
         return cls(
             share.corrections,
-            ENCODERS[component.encoder],
-            model.provenance.energy,
+            Formula(partial(_encoded, encoder, model.provenance.energy), 4),
+            len(encoder.features),
             workshop.solve(replace(committee, targets=targets, signal=np.sqrt(signal2))),
-            (component.trend @ unmix).T,
+            (component.trend @ unmix).T.copy(),
             model.tables[f"{name}/loading"].astype(np.float64),
             signal2 * model.error_scale[production.name] ** 2,
-            model.tables[f"{name}/largest"] * (1e100 if workshop.slow else 1.0),
+            model.tables[f"{name}/largest"].astype(np.float64) * (1e100 if workshop.slow else 1),
         )
 
     def __call__(self, masses: Floats, weights: Floats, negligible: Floats, kernel: Kernel) -> Floats:
@@ -89,9 +97,9 @@ class Learnt:
         of_component, found = self.loading @ weights, np.zeros((2, *negligible.shape))
         asked = (self.largest @ np.abs(of_component) > negligible).any(axis=0).nonzero()[0]
         if len(asked):
-            features, basis = self.encoder.encode(masses.take(asked, axis=1), self.energy)
-            mean, unit_variance = self.regressor.predict(np.array(features), kernel)
+            encoded = self.encode(masses.take(asked, axis=1))
+            mean, unit_variance = self.regressor.predict(encoded[: self.features], kernel)
             of_component = of_component.take(asked, axis=2)
-            found[0][:, asked] = np.einsum("ctq,tq->cq", of_component, mean.T + self.trend @ basis)
+            found[0][:, asked] = np.einsum("ctq,tq->cq", of_component, mean.T + self.trend @ encoded[self.features :])
             found[1][:, asked] = np.sqrt(self.signal2 @ of_component**2 * unit_variance)
         return found
