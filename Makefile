@@ -15,8 +15,8 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/dev  ## The predictor's speed and memory; a few minutes
-	$(BIN)/python benchmarks/predictor.py
+benchmark: .venv/dev  ## The predictor's speed; with OLD=ENVIRONMENT, against the release installed there
+	$(BIN)/python benchmarks/predictor.py $(if $(OLD),--old $(OLD))
 
 benchmark-tables: .venv/dev  ## The tables calculator, against Prospino if XSEC_PROSPINO is set
 	$(BIN)/python benchmarks/tables.py

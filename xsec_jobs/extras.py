@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from xsec_predict.support.errors import XsecError
 
 _MODULES = {
-    "train": ("sklearn", "joblib", "jsonschema", "tqdm", "yaml", "matplotlib"),
+    "train": ("scipy", "sklearn", "joblib", "jsonschema", "tqdm", "yaml", "matplotlib"),
     "cluster": ("distributed", "dask_jobqueue"),
 }
 

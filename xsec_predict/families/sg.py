@@ -14,7 +14,8 @@ from .strong.record import Function, StrongFamily, Subprocess, Topology
 
 
 def _scale(arguments: Floats) -> Floats:
-    return np.asanyarray((arguments[0] + shared.raised_mean(arguments)) / 2)
+    scale: Floats = (arguments[0] + shared.raised_mean(arguments)) / 2
+    return scale
 
 
 def _lo_encoding(arguments: Floats, energy: float) -> Encoding:

@@ -50,7 +50,7 @@ def _spectators(arguments: Floats, gluino_ratio: float) -> tuple[Floats, Floats,
 
 def _products(*factors: list[Floats]) -> list[Floats]:
     """Every product of one function from each list."""
-    return list(reduce(shared.products, map(np.array, factors)))
+    return list(reduce(shared.products, [np.array(factor) for factor in factors]))
 
 
 def _stop_encoding(arguments: Floats, energy: float) -> Encoding:

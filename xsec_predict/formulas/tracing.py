@@ -37,7 +37,8 @@ def trace(function: Callable[[Floats], Floats], inputs: int) -> Tape:
     """The tape of a function from shape (inputs, 1) to (outputs, 1). Nothing on it is computed twice, or in vain."""
     given = [_Symbol(None, ()) for _ in range(inputs)]
     array = np.array(given, object)[:, None].view(_Traced)
-    array.calls = calls = []
+    calls: list[str] = []
+    array.calls = calls
     numbers: dict[Any, int] = {symbol: place for place, symbol in enumerate(given)}
     constants: dict[float, int] = {}
     steps: dict[tuple[Operation, tuple[int, ...]], int] = {}

@@ -70,7 +70,11 @@ class SingleQuery:
         matrices[1:, :, : sums + width] = _sums_first(np.hstack([posterior.shared, posterior.own]), sums)
         nodes = np.tile(np.arange(common + width), (1 + experts, 1))
         nodes[1:, common:] += width * np.arange(experts)[:, None]
-        return nodes[..., None], matrices.transpose(0, 2, 1).copy(), 1.0 * (np.arange(matrices.shape[2]) >= sums)
+        return (
+            nodes[..., None],
+            matrices.transpose(0, 2, 1).copy(),
+            np.where(np.arange(matrices.shape[2]) < sums, 0.0, 1.0),
+        )
 
 
 def _sums_first(matrix: Floats, sums: int) -> Floats:

@@ -171,4 +171,5 @@ def squark_gluino(s: Floats, squark: Floats, gluino: Floats) -> Floats:
         + log_t * 9 * (1 + 2 * split / s - 2 * q2 * split / s**2)
         + log_u * (8 * split / s - (18 * q2 * split + 8 * split**2) / s**2)
     )
-    return np.asanyarray(np.pi / s * terms / 18)
+    sigma: Floats = np.pi / s * terms / 18
+    return sigma

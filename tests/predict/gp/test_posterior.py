@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
+from xsec_predict.gp.accelerator import Kernel
 from xsec_predict.gp.committee import Committee
-from xsec_predict.gp.plain import PlainPosterior
+from xsec_predict.gp.kernel import ROOT_3, matern_of_factors, node_factors, query_factors
+from xsec_predict.gp.plain import PlainPosterior, product_kernel
 from xsec_predict.gp.posterior import Posterior
 from xsec_train.fitting.likelihood import expert_terms, log_likelihood
 
@@ -68,13 +70,23 @@ def test_the_aggregation_is_the_papers_with_scikit_learns_experts():
     np.testing.assert_allclose(variance * c.signal[0] ** 2, 1 / precision, rtol=1e-8)
 
 
-@settings(derandomize=True, max_examples=30, deadline=None, database=None)
-@given(st.lists(st.integers(2, 30), min_size=1, max_size=5), st.integers(1, 6), st.sampled_from([0, 1e-3]))
-def test_the_fast_path_equals_its_twin(sizes, features, added):
-    c = replace(committee(sizes, features), added_noise=added)
-    x = np.random.default_rng(2).uniform(-3, 6, (features, 700))
-    for fast, slow in zip(Posterior.of(c).predict(x), PlainPosterior(c).predict(x), strict=True):
-        np.testing.assert_allclose(fast, slow, rtol=1e-7)
+@pytest.mark.parametrize("kernel", Kernel)
+@settings(derandomize=True, max_examples=25, deadline=None, database=None)
+@given(
+    st.lists(st.integers(2, 30), min_size=1, max_size=5),
+    st.integers(1, 6),
+    st.sampled_from([1, 2, 9]),
+    st.sampled_from([0, 1e-3]),
+)
+def test_the_fast_paths_equal_their_twin(kernel, sizes, features, targets, added):
+    c = replace(committee(sizes, features, targets), added_noise=added)
+    x = np.random.default_rng(2).uniform(-3, 6, (features, 401))
+    posterior, (mean, variance) = Posterior.of(c), PlainPosterior(c).predict(x)
+    for count in (1, 3, 9, 401):
+        found = posterior.predict(x[:, :count], kernel)
+        np.testing.assert_allclose(found[0], mean[:count], rtol=1e-7)
+        np.testing.assert_allclose(found[1], variance[:count], rtol=1e-7)
+        np.testing.assert_allclose(posterior.mean(x[:, :count], kernel), mean[:count], rtol=1e-7)
 
 
 def test_the_likelihood_is_scikit_learns_summed_over_experts():
@@ -89,3 +101,30 @@ def test_the_likelihood_is_scikit_learns_summed_over_experts():
 
     assert value == pytest.approx(expected(signal), rel=1e-9)
     assert value > max(expected(1.02 * signal), expected(0.98 * signal))
+
+
+def test_the_kernel_from_factors_is_the_kernel():
+    x, z = np.random.default_rng(3).uniform(0, 40, (2, 3, 50))
+    x[:, :10] = z[:, :10] + np.logspace(-12, -1, 10)
+    out = np.empty((50, 50))
+    matern_of_factors(query_factors(x), node_factors(z), out)
+    np.testing.assert_allclose(out, product_kernel(x.T, z.T, np.full(3, ROOT_3)), rtol=1e-12)
+
+
+@pytest.mark.parametrize("kernel", Kernel)
+@pytest.mark.parametrize("length", [1e-3, 0.5])
+def test_far_queries_get_the_prior_and_spoil_no_others(kernel, length):
+    c = replace(committee([20, 20, 20]), lengths=np.full(3, length))
+    x = np.hstack([[[1e9, -1e9, np.nan]] * 3, c.inputs.T + 1e-3])
+    (mean, variance), (slow_mean, slow_variance) = Posterior.of(c).predict(x, kernel), PlainPosterior(c).predict(x)
+    np.testing.assert_allclose(mean[:2], [c.prior_mean] * 2)
+    assert np.isnan(mean[2]).all()
+    np.testing.assert_allclose(mean, slow_mean, rtol=1e-9)
+    np.testing.assert_allclose(variance, slow_variance, rtol=1e-7)
+
+
+def test_large_experts_serve_one_query_without_a_copy(monkeypatch):
+    monkeypatch.setattr("xsec_predict.gp.posterior._MOST_COPIED", 0)
+    c = committee([20, 15, 15])
+    (mean, variance), slow = Posterior.of(c).at(QUERIES[0].tolist()), PlainPosterior(c).predict(QUERIES[:1].T)
+    np.testing.assert_allclose([*mean, variance], [*slow[0][0], *slow[1]], rtol=1e-8)

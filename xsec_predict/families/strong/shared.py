@@ -43,7 +43,8 @@ def light_arguments(squarks: Sequence[int], scheme: str) -> tuple[Argument, ...]
 
 def raised_mean(arguments: Floats) -> Floats:
     """Prospino raises `mean` by 1 GeV where it is within 1 GeV of the gluino's mass."""
-    return np.asanyarray(arguments[1] + (np.abs(arguments[1] - arguments[0]) < 1))
+    raised: Floats = arguments[1] + (np.abs(arguments[1] - arguments[0]) < 1)
+    return raised
 
 
 def squark_and_antiparticle(s: Floats, mass: Floats) -> list[Floats]:

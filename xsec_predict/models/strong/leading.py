@@ -96,7 +96,7 @@ class LeadingOrder:
         if self._workshop.slow:
             return self._plain(tau, tables.evolution(scale), born)
         stencil = pairs.stencil(self._first, tau.ravel(), scale.ravel())
-        stencil = stencil.T.reshape(*tau.shape, -1).take(self._pair, axis=0)
+        stencil = stencil.T.reshape(*tau.shape, -1)[self._pair]
         parts = born * self._look_up("central", stencil[..., pairs.CELL, None], stencil[..., pairs.POWERS])
         parts *= (stencil[..., pairs.ENVELOPE] * self._factor)[..., None]
         moments = parts @ self.moments
@@ -134,7 +134,7 @@ class LeadingOrder:
         points = given.shape[1]
         tau, scale = np.concatenate(taus + scales).reshape(2, -1, points)
         stacked = np.concatenate(terms, axis=1).reshape(len(self._u2), -1, points)
-        return tau, scale, stacked.take(self._term, axis=1).transpose(1, 2, 0)
+        return tau, scale, np.take(stacked, self._term, axis=1).transpose(1, 2, 0)
 
     def _look_up(self, name: str, rows: Floats, weights: Floats) -> Floats:
         """Each subprocess's weighted sum of some rows of its channel's table, for each point."""
@@ -180,7 +180,7 @@ def _count_terms(topology: Topology, arguments: int) -> int:
     return len(topology.born(np.full((1, 1, 1), 9.0), np.ones((arguments, 1, 1, 1))))
 
 
-def leading_order(function: Function, model: Model, table: Floats, kernel: object = None) -> Floats:
+def leading_order(function: Function, model: Model, table: Floats) -> Floats:
     """One function's LO in fb at some points."""
     given = Arguments([function])
     return LeadingOrder([function], [model], given, Workshop())(given(table), False)[0].ravel()

@@ -37,7 +37,8 @@ _FALL, _SOFTENING = 13.0, 2.2
 
 def coordinate(tau: Floats) -> Floats:
     """It crowds nodes towards tau = 1."""
-    return np.asanyarray(np.log(tau) - _CROWDING * np.log1p(-tau))
+    found: Floats = np.log(tau) - _CROWDING * np.log1p(-tau)
+    return found
 
 
 def tau_at(coordinates: Floats) -> Floats:
@@ -108,9 +109,8 @@ class Sheet:
             return np.asarray((weights @ rows).reshape(*tau.shape, len(evolved), -1))
 
         factor = (envelope(tau[..., None], evolved) * (tau < self.tau[-1])[..., None])[..., None]
-        return interpolate(self.values) * (
-            factor if self.log_norms is None else factor * np.exp(interpolate(self.log_norms))
-        )
+        norms = 1.0 if self.log_norms is None else np.exp(interpolate(self.log_norms))
+        return np.asarray(interpolate(self.values) * (factor * norms))
 
     def weights(self, thresholds: Floats, evolved: Floats, nodes: int = NODES) -> Floats:
         """What multiplies the Born term at each node, with shape (thresholds, nodes, scales, columns)."""

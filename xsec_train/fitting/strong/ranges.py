@@ -8,7 +8,6 @@ from math import inf
 import numpy as np
 
 from xsec_predict.families.strong.record import Function
-from xsec_predict.gp.accelerator import numpy_kernel
 from xsec_predict.models.model import Model
 from xsec_predict.models.strong import luminosities
 from xsec_predict.models.strong.arguments import arguments_of, function_of
@@ -103,7 +102,7 @@ def _short_of_negative(name: str, own: Range, data: DataSet, samples: Samples, t
     outline = Model(name, data.provenance, own, (), {}, 0.0, {}, {}, tables=tables)
     for process, rows in zip(samples.processes, negative.T, strict=True):
         if tables and rows.any() and (function := function_of(process, data.squarks)).topology.degenerate:
-            rows[rows] = leading_order(function, outline, samples.table[rows], numpy_kernel) > 0
+            rows[rows] = leading_order(function, outline, samples.table[rows]) > 0
     limits, pair = dict(own.limits), own.heaviest_pair
     for function, arguments in _arguments(samples, negative, data.squarks):
         topology = function.topology
