@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -38,9 +39,10 @@ def best_of(function: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
-def run_measured(command: list[str]) -> tuple[float, float]:
-    """A command's wall time in seconds, and its peak memory in MB."""
-    done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], stdout=subprocess.PIPE, check=True)
+def run_measured(command: list[str], **options: Any) -> tuple[float, float]:
+    """A command's wall time in seconds, and its peak memory in MB. The options are those of `subprocess.run`."""
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER]
+    done = subprocess.run([*launcher, *command], stdout=subprocess.PIPE, check=True, **options)
     seconds, peak = map(float, done.stdout.split())
     return seconds, peak * (1e-6 if sys.platform == "darwin" else 1024e-6)
 

@@ -1,40 +1,97 @@
-"""The predictor's speed and memory, beside the paper's scheme in scikit-learn and the two calculators.
+"""The predictor's speed, beside that of an older release and of the paper's scheme in scikit-learn.
 
-Prospino is included where XSEC_PROSPINO and the CT18NLO set are there. Run it on a quiet machine.
+Each install runs in a process of its own. They take turns, and the best time of each counts. Run it on a quiet machine.
 """
 
+import json
 import os
 import platform
+import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 import numpy as np
-from measure import best_of, prospino_seconds, random_table, run_measured
+from limits import rates, work_of
+from measure import best_of, run_measured
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 from threadpoolctl import threadpool_limits
+from timed import Case
 
-from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_predict import Predictor
-from xsec_predict.models.functions import call, distinct
-from xsec_predict.models.library import read_models
-from xsec_predict.models.program import share
-from xsec_predict.physics.parameters import STRONG_PARAMETERS
-from xsec_predict.physics.processes import PROCESSES, select
+from xsec_predict.physics.processes import PROCESSES
 
-SPECTRUM = Path(__file__).parents[1] / "examples" / "spectrum.slha"
-KERNELS = {"NumPy": "0", "Numba": "1"} if find_spec("numba") else {"NumPy": "0"}
-ONE_PROCESS = select("1000002,1000021")
+HERE = Path(__file__).resolve().parent
+SPECTRUM = HERE.parent / "examples" / "spectrum.slha"
+EXTRAS = {"base": "0", "[fast]": "1"} if find_spec("numba") else {"base": "0"}
+"""The value of XSEC_NUMBA that stands for each."""
+BATCH, LARGE = 2000, 20_000
+AT_NLO = {
+    "One point, 85 results": Case(1),
+    "One point, gluino pair": Case(1, "gg"),
+    "One point, uL gluino": Case(1, "1000002,1000021"),
+    "One point, stop pair": Case(1, "-1000006,1000006"),
+    "Batch of 2,000, 85 results": Case(BATCH),
+    "The same with errors=False": Case(BATCH, errors=False),
+}
+BEYOND_NLO = {
+    "NNLL, eight different squarks": {"order": "nnll"},
+    "NNLL, degenerate generations": {"order": "nnll", "degenerate": True},
+    "All electroweak results": {"processes": "electroweak"},
+}
+_XSEC = "from xsec_predict.cli import main; main()"
 
 
-def baseline() -> Callable[[int], None]:
-    """The paper's evaluation of one result. All 85 cost at least 85 times as much."""
+class Install(NamedTuple):
+    python: str
+    numba: str
+    """XSEC_NUMBA; empty for the default."""
+
+    @property
+    def environment(self) -> dict[str, str]:
+        own = dict(os.environ, XSEC_NUMBA=self.numba, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        return own if self.python == sys.executable else own | {"PYTHONPATH": ""}
+
+    @contextmanager
+    def running(self) -> Iterator["subprocess.Popen[str]"]:
+        command, pipe = [self.python, HERE / "timed.py"], subprocess.PIPE
+        with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=self.environment) as process:
+            yield process
+
+
+def in_turns(runs: Sequence[tuple[Install, Case]], rounds: int) -> dict[tuple[Install, Case], float]:
+    """The best time of a point for each. Single points are quick, so they get more turns."""
+    best = dict.fromkeys(runs, np.inf)
+    turns = [run for run in best if run[1].points == 1] * 5 + [run for run in best if run[1].points > 1]
+    with ExitStack() as stack:
+        processes = {install: stack.enter_context(install.running()) for install in {install for install, _ in runs}}
+        for install, case in turns * rounds:
+            print(json.dumps(case), file=processes[install].stdin, flush=True)
+            if not (answer := processes[install].stdout.readline()):
+                raise click.ClickException(f"{install.python} could not run {case}")
+            best[install, case] = min(best[install, case], float(answer))
+    return best
+
+
+def show(title: str, headings: Sequence[str], rows: dict[str, Sequence[str]]) -> None:
+    print(f"\n| {' | '.join([title, *headings])} |\n{'|---' * (1 + len(headings))}|")
+    print("\n".join(f"| {' | '.join([label, *cells])} |" for label, cells in rows.items()), flush=True)
+
+
+def micro(seconds: float) -> str:
+    return f"{float(f'{1e6 * seconds:.3g}'):,g} µs"
+
+
+def papers_scheme() -> dict[int, float]:
+    """The seconds that the paper's evaluation of one result takes for a point, alone and in a batch."""
     rng = np.random.default_rng(0)
 
     def fitted(points: int) -> GaussianProcessRegressor:
@@ -50,114 +107,112 @@ def baseline() -> Callable[[int], None]:
         for gp in small:
             gp.predict(x)
 
-    return evaluate
+    return {size: best_of(partial(evaluate, size), repeats) / size for size, repeats in ((1, 100), (BATCH, 3))}
 
 
-def speed(large: int) -> dict[str, float]:
-    """Print the time per point of each way to get the results, and return ours in a batch for each kernel."""
-    table, evaluate = random_table(large), baseline()
-    point = dict(zip(STRONG_PARAMETERS, table[0].tolist(), strict=True))
-    paper = {size: best_of(partial(evaluate, size), repeats) / size for size, repeats in ((1, 100), (500, 5))}
-    print(f"{'':34}{'batch':>7}{'threads':>9}{'ms a point':>13}{'against':>10}")
-
-    def line(label: str, size: int, threads: int, seconds: float, ratio: str = "") -> None:
-        print(f"{label:34}{size:7}{threads:9}{1e3 * seconds:13.4g}  {ratio}", flush=True)
-
-    batch = {}
-    for label, processes in (("all 85", PROCESSES), ("one process", ONE_PROCESS)):
-        for size, seconds in paper.items():
-            line(f"baseline, {label}", size, 1, len(processes) * seconds)
-        for kernel, setting in KERNELS.items():
-            os.environ["XSEC_NUMBA"] = setting
-            one, two = (Predictor.load(threads=threads) for threads in (1, 2))
-            two.predict_table(table[:500], processes)
-            chosen = None if processes is PROCESSES else processes
-            calls = {1: partial(one.predict, point, chosen), 500: partial(one.predict_table, table[:500], chosen)}
-            for size, function in calls.items():
-                seconds = best_of(function, 200 if size == 1 else 5) / size
-                line(f"{kernel}, {label}", size, 1, seconds, f"{len(processes) * paper[size] / seconds:.0f} x baseline")
-                if processes is PROCESSES:
-                    batch[kernel] = seconds
-            serial, parallel = (best_of(partial(p.predict_table, table, chosen), 1) / large for p in (one, two))
-            line(f"{kernel}, {label}", large, 1, serial)
-            line(f"{kernel}, {label}", large, 2, parallel, f"{serial / parallel:.2f} x one thread")
-    del os.environ["XSEC_NUMBA"]
-
-    tables = TablesCalculator(13000, "CT18NLO")
-    for size in (1, 500):
-        line(
-            "tables, all 85",
-            size,
-            1,
-            best_of(partial(tables.compute, table[:size], PROCESSES, tables.variants), 2) / size,
-        )
-    if seconds := prospino_seconds(table[:1]):
-        line("Prospino, all 85 (63 x central)", 1, 1, seconds * len(tables.variants))
-    return batch
-
-
-def limits(batch: dict[str, float]) -> None:
-    """What the arithmetic of one point would cost at this machine's measured rates."""
-    entries = flops = 0
-    for part in share(read_models(Predictor.load().directory, None)):
-        calls = [call(process) for process in PROCESSES if call(process).function in part.outputs]
-        queries, c = distinct(calls, part.encoder.arguments)[0].shape[1], part.committee
-        entries += queries * len(c.inputs)
-        if any(quantity == 0 for outputs in part.outputs.values() for quantity, _ in outputs):
-            rows = sum(len(members) for members in c.members())
-            flops += 2 * queries * rows * (c.sizes[0] + c.targets.shape[1] + 1)
-        else:
-            flops += 2 * queries * c.targets.size
-    x, square = -np.random.default_rng(0).random(30_000), np.ones((500, 500))
-    per_exp, per_flop = best_of(partial(np.exp, x), 200) / x.size, best_of(lambda: square @ square, 20) / 2.5e8
-    print(f"\na point needs {entries:,} kernel entries and {flops / 1e6:.1f} Mflop of matrix products")
-    print(f"measured: {per_exp * 1e9:.1f} ns an exp, {1e-9 / per_flop:.0f} Gflop/s")
-    floors = {"NumPy": entries * per_exp + flops * per_flop, "Numba": flops * per_flop}
-    for kernel, seconds in batch.items():
-        print(f"{kernel}: the floor is {1e3 * floors[kernel]:.2f} ms, {floors[kernel] / seconds:.0%} of a batch's time")
-
-
-def whole_process() -> None:
-    commands = {
-        "import scipy.linalg, h5py": [sys.executable, "-c", "import scipy.linalg, h5py"],
-        "xsec predict FILE": [str(Path(sys.executable).with_name("xsec")), "predict", str(SPECTRUM)],
+def speed(old: str | None, rounds: int) -> None:
+    """The older release has no `errors=False`, so it computes the errors in every case."""
+    new = [Install(sys.executable, setting) for setting in EXTRAS.values()]
+    older = {own: Install(old, own.numba) for own in new} if old else {}
+    beyond = {
+        f"{label}, {size}": Case(points, **options)
+        for label, options in BEYOND_NLO.items()
+        for size, points in (("one point", 1), ("batch", BATCH))
     }
-    runs = np.array([[run_measured(command) for command in commands.values()] for _ in range(9)]).min(axis=0)
-    print()
-    for label, (seconds, megabytes) in zip(commands, runs, strict=True):
-        print(f"{label:28}{seconds:6.2f} s{megabytes:6.0f} MB  {seconds / runs[0, 0]:.2f} x the import")
+    runs = []
+    for case in AT_NLO.values():
+        runs += [(own, case) for own in new] + [(own, case._replace(errors=True)) for own in older.values()]
+    seconds = in_turns(runs + [(own, case) for case in beyond.values() for own in new], rounds)
+
+    def against_old(own: Install, case: Case) -> list[str]:
+        before = seconds[older[own], case._replace(errors=True)] if old else None
+        return [micro(seconds[own, case]), *([micro(before), f"{before / seconds[own, case]:.1f}"] if before else [])]
+
+    def over_nlo(own: Install, case: Case) -> list[str]:
+        return [micro(seconds[own, case]), f"{seconds[own, case] / seconds[own, Case(case.points)]:.2f}"]
+
+    for title, cases, cells, more in (
+        ("A point at NLO", AT_NLO, against_old, ["old", "times faster"] if old else []),
+        ("A point", beyond, over_nlo, ["over 85 at NLO"]),
+    ):
+        rows = {label: [cell for own in new for cell in cells(own, case)] for label, case in cases.items()}
+        show(title, [heading for name in EXTRAS for heading in (name, *more)], rows)
+
+    paper, rows = papers_scheme(), {}
+    for label, case in AT_NLO.items():
+        if case.errors and case.processes in (None, "gg"):
+            theirs = paper[case.points] * (1 if case.processes else len(PROCESSES))
+            rows[label] = [micro(theirs), *(f"{theirs / seconds[own, case]:,.0f}" for own in new)]
+    show("A point at NLO", ["the paper's scheme", *(f"times faster, {name}" for name in EXTRAS)], rows)
+    limits({order: [seconds[own, Case(BATCH, order=order)] for own in new] for order in ("nlo", "nnll")})
 
 
-def streaming(sizes: tuple[int, ...]) -> None:
-    print()
+def limits(batches: dict[str, list[float]]) -> None:
+    rate, rows = rates(), {}
+    for order, times in batches.items():
+        work = work_of(Predictor.load(order=order))
+        floors = np.multiply(work, rate)
+        counts = f"{work.exps:,.0f}", f"{work.products / 1e6:.2f} million", f"{work.memory / 1e3:.0f} kB"
+        rows[order.upper()] = [f"{count}: {micro(floor)}" for count, floor in zip(counts, floors, strict=True)]
+        rows[order.upper()] += [f"{floors.sum() / seconds:.0%}" for seconds in times]
+    show("A point in a batch", ["exp", "products", "memory", *(f"share of the time, {name}" for name in EXTRAS)], rows)
+    print(f"\n{1e9 * rate.exps:.1f} ns an exp, {2e-9 / rate.products:.0f} Gflop/s, {1e-9 / rate.memory:.0f} GB/s")
+
+
+def threads(rounds: int) -> None:
+    installs = {name: Install(sys.executable, setting) for name, setting in EXTRAS.items()}
+    one, two = Case(LARGE, threads=1), Case(LARGE, threads=2)
+    seconds = in_turns([(own, case) for own in installs.values() for case in (one, two)], rounds)
+    rows = {
+        name: [micro(seconds[own, one]), micro(seconds[own, two]), f"{seconds[own, one] / seconds[own, two]:.2f}"]
+        for name, own in installs.items()
+    }
+    show(f"A point in a batch of {LARGE:,}", ["one thread", "two threads", "times faster"], rows)
+
+
+def start_up(old: str | None, rounds: int) -> None:
+    commands = {
+        f"xsec {words}{remark}": (Install(python, ""), words.split())
+        for words in ("predict", "predict --process gg", "summary")
+        for python, remark in ((sys.executable, ""), (old, ", old"))
+        if python and not (remark and words == "summary")
+    }
+    found: dict[str, list[tuple[float, float]]] = {label: [] for label in commands}
     with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(path := Path(folder, "p.csv"), random_table(1000)[:, :-1], "%.6g", ",")
-        rows = path.read_text()
-        for size in sizes:
-            path.write_text(",".join(STRONG_PARAMETERS[:-1]) + "\n" + rows * (size // 1000))
-            command = [
-                str(Path(sys.executable).with_name("xsec")),
-                "predict",
-                str(path),
-                "--process=gg",
-                "--format=csv",
-            ]
-            seconds, megabytes = run_measured([*command, "--threads=1"])
-            print(f"CSV of {size:9,} points, gg {seconds:7.1f} s{megabytes:6.0f} MB", flush=True)
+        for label, (install, words) in list(commands.items()) * (3 * rounds):
+            command = [install.python, "-c", _XSEC, *words, str(SPECTRUM)]
+            found[label].append(run_measured(command, env=install.environment, cwd=folder, stderr=subprocess.DEVNULL))
+    least = {label: np.min(runs, axis=0) for label, runs in found.items()}
+    rows = {label: [f"{seconds:.2f} s", f"{peak:.0f} MB"] for label, (seconds, peak) in least.items()}
+    show("One spectrum", ["time", "peak memory"], rows)
+
+
+PARTS = ("speed", "threads", "start-up")
 
 
 @click.command(help=__doc__)
-@click.option("--quick", is_flag=True, help="Make the large batches ten times smaller.")
-def main(quick: bool) -> None:
-    start = time.perf_counter()
-    print(
-        f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}\n"
-    )
-    with threadpool_limits(1):
-        limits(speed(5_000 if quick else 50_000))
-    whole_process()
-    streaming((10_000, 100_000) if quick else (100_000, 1_000_000))
-    print(f"\nthe benchmark took {time.perf_counter() - start:.0f} s")
+@click.option(
+    "--old",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A virtual environment that holds an older release, with the `fast` extra if this one has it.",
+)
+@click.option("--only", type=click.Choice(PARTS), multiple=True, default=PARTS, help="Run this part alone.")
+@click.option("--rounds", type=click.IntRange(1), default=5, show_default=True, help="How many turns each gets.")
+def main(old: Path | None, only: tuple[str, ...], rounds: int) -> None:
+    start, python = time.perf_counter(), str(old.absolute() / "bin" / "python") if old else None
+    if python and not Path(python).exists():
+        raise click.BadParameter(f"there is no {python}", param_hint="--old")
+    if python and len(EXTRAS) > 1 and subprocess.run([python, "-c", "import numba"], capture_output=True).returncode:
+        raise click.BadParameter(f"{old} lacks the `fast` extra, which this environment has", param_hint="--old")
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}")
+    if "speed" in only:
+        with threadpool_limits(1):
+            speed(python, rounds)
+    if "threads" in only:
+        threads(rounds)
+    if "start-up" in only:
+        start_up(python, rounds)
+    print(f"\nThe benchmark took {time.perf_counter() - start:.0f} s.")
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ def as_function(tape: Tape) -> Callable[[Floats], Floats]:
 
     def function(x: Floats) -> Floats:
         out = np.empty((len(outputs), x.shape[1]))
-        _run(x, constants, code, outputs, registers, out)
+        (_run_one if x.shape[1] == 1 else _run)(x, constants, code, outputs, registers, out)
         return out
 
     return function
@@ -89,6 +89,29 @@ def _run(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int
 
 
 @compiled
+def _run_one(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int, out: Floats) -> None:
+    """For one column, which would leave most lanes idle."""
+    r = np.ones(registers)
+    for index in range(len(x) + len(constants)):
+        r[index] = x[index, 0] if index < len(x) else constants[index - len(x)]
+    for step in range(len(code)):
+        operation, a, b = code[step, 0], r[np.uintp(code[step, 2])], r[np.uintp(code[step, 3])]
+        if operation == Operation.multiply:
+            value = a * b
+        elif operation == Operation.add:
+            value = a + b
+        elif operation == Operation.subtract:
+            value = a - b
+        elif operation == Operation.divide:
+            value = a / b
+        else:
+            value = _apply(operation, a, b, r[code[step, 4]])
+        r[np.uintp(code[step, 1])] = value
+    for index in range(len(outputs)):
+        out[index, 0] = r[outputs[index]]
+
+
+@compiled
 def _log1p(x: float) -> float:
     """The C library's `log` is several times faster than its `log1p`. The factor undoes the rounding of 1 + x."""
     rounded = 1 + x
@@ -98,6 +121,12 @@ def _log1p(x: float) -> float:
 @compiled
 def _apply(operation: int, a: float, b: float, c: float) -> float:
     """The rarer operations."""
+    if operation == Operation.log1p:
+        return _log1p(a)
+    if operation == Operation.sqrt:
+        return float(np.sqrt(a))
+    if operation == Operation.exp:
+        return float(np.exp(a))
     if operation == Operation.log:
         return float(np.log(a))
     if operation == Operation.less:

@@ -25,6 +25,8 @@ _BLOCK_QUERIES, _BLOCK_ENTRIES = 192, 1 << 14
 """So many queries make efficient matrix products, and so many of the kernel's entries stay in the level 2 cache."""
 _WORTH_FACTORING = 3000
 """From so many entries on, `matern_of_factors` is the faster."""
+_FEW_QUERIES = 2
+"""So many are quicker one at a time."""
 _MOST_COPIED = 1 << 18
 """Larger matrices are not copied for single queries, as they gain little."""
 _UNDERFLOW = 50.0
@@ -94,9 +96,9 @@ class Posterior:
         """The mean with shape (queries, targets), and the variance over sigma_f^2, for `x` (features, queries)."""
         if kernel is Kernel.NUMBA and self._compiled:
             return self._compiled.predict(x)
-        if x.shape[1] == 1 and self.own.size <= _MOST_COPIED:
-            mean, unit_variance = self._single.predict(x.ravel().tolist())
-            return mean[None], np.array([unit_variance])
+        if 0 < x.shape[1] <= _FEW_QUERIES and self.own.size <= _MOST_COPIED:
+            means, unit_variances = zip(*map(self._single.predict, x.T.tolist()), strict=True)
+            return np.array(means), np.array(unit_variances)
         experts, width, _ = self.own.shape
         common, count = len(self.first), x.shape[1]
         explained = np.empty((1 + experts, count))

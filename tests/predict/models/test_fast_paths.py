@@ -54,6 +54,23 @@ def test_every_path_gives_the_same(options, numba, monkeypatch):
             assert np.isnan(central.regression).all()
 
 
+@pytest.mark.parametrize("numba", ["0", "1"])
+def test_degenerate_squarks_share_their_k_and_get_the_same(numba, monkeypatch):
+    """A single split point in a batch makes every K distinct."""
+    monkeypatch.setenv("XSEC_NUMBA", numba)
+    predictor, values = Predictor.load(order="nnll"), spectra(12)
+    second = {f"m{first + 2}": values[f"m{first}"] for first in (1000001, 1000002, 2000001, 2000002)}
+    table = np.vstack([as_table(values | second), as_table(values)[:1]])
+    expected = predictor.predict_table(table)
+    for rows in (np.s_[:12], np.s_[:1]):
+        assert_same(predictor.predict_table(table[rows]), expected, rows)
+    evaluator = predictor._schedule(predictor.processes)[0]._parts[0].evaluator
+    for points, queries in ((table[:1], 10), (table[[0, -1]], 2 * 36)):
+        assert (
+            max(len(mean) for _, mean, _ in evaluator._ks(evaluator._arguments(points), False, Kernel.NUMPY)) == queries
+        )
+
+
 def test_every_formula_of_the_shipped_models_can_be_traced():
     """One that cannot is still right, but slow."""
     predictor = Predictor.load()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from ..model import SHIFTS, VALUE, Model, direction_names
 from .arguments import Arguments
 from .committees import Shared, share
 
+_WORTH_COMPARING = 8
+"""From so many sets of arguments on, it pays to look for equal ones."""
 
-@dataclass(frozen=True, eq=False)
-class Factor:
+
+class Factor(NamedTuple):
     """One committee. Its targets are the same quantities for each K that it knows."""
 
     regressor: Regressor
@@ -60,11 +63,14 @@ class KFactors:
         Their first axis runs over its queries, and within each over the points.
         """
         for step in self.plan(errors):
-            arguments = given.take(step.arguments, axis=0).reshape(len(step.arguments), -1)
+            rows, factors = step.arguments, step.factors
             slow, count = self._workshop.slow, len(step.encoder.features)
+            if rows.shape[1] >= _WORTH_COMPARING and not slow:
+                rows, factors = _without_repeats(given, rows, factors)
+            arguments = given.take(rows, axis=0).reshape(len(rows), -1)
             encoded = step.formula.function(arguments) if slow else step.formula(arguments, kernel is Kernel.NUMBA)
             features, basis = encoded[:count], encoded[count:].T
-            for one in step.factors:
+            for one in factors:
                 if one.signal2 is None:
                     mean, variance = one.regressor.mean(features, kernel), None
                 else:
@@ -102,6 +108,17 @@ class KFactors:
     def _formula(self, encoder: Encoder, arguments: int) -> Formula:
         key = encoder, self._energy
         return self._workshop.once(key, lambda: Formula(partial(_features_and_basis, *key), arguments))
+
+
+def _without_repeats(given: Floats, rows: Ints, factors: list[Factor]) -> tuple[Ints, list[Factor]]:
+    """Sets of arguments that are equal at every point need one query. Most spectra have degenerate generations."""
+    sets = given.take(rows.T, axis=0).reshape(rows.shape[1], -1)
+    keys = sets.view(f"V{sets[0].nbytes}").ravel().tolist()
+    if len(kept := {key: place for place, key in enumerate(keys)}) == len(keys):
+        return rows, factors
+    numbers = {key: number for number, key in enumerate(kept)}
+    queries = np.array([numbers[key] for key in keys])
+    return rows[:, list(kept.values())], [one._replace(queries=queries[one.queries]) for one in factors]
 
 
 def _features_and_basis(encoder: Encoder, energy: float, arguments: Floats) -> Floats:

@@ -152,9 +152,11 @@ class LeadingOrder:
         return tables.varied_nodes(sheet, self._first, self._cells[1])
 
     def _by_function(self, parts: Floats) -> Floats:
-        """`np.add.reduceat` does the same, but slowly along a first axis."""
+        """`np.add.reduceat`, which is slow along the first axis of a large array."""
         if len(parts) == len(self._starts):
             return parts
+        if parts.size == len(parts):
+            return np.add.reduceat(parts, self._starts)
         sums = parts.take(self._starts, axis=0)
         for functions, rows in self._further:
             sums[functions] += parts[rows]
