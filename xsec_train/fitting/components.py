@@ -97,7 +97,7 @@ def _refined_trend(problem: Problem, trend: Floats, committee: Committee, pool: 
     missed, unexplained = np.hsplit(columns[pool] - posterior.mean(problem.features[pool].T), [count])
     damped = np.vstack([unexplained, _DAMPING * free[pool]])
     step = np.linalg.lstsq(damped, np.pad(missed, ((0, len(pool)), (0, 0))), rcond=1e-8)[0]
-    return trend + np.pad(step, ((len(problem.powers), 0), (0, 0)))
+    return np.asarray(trend + np.pad(step, ((len(problem.powers), 0), (0, 0))))
 
 
 def _rows_of(committee: Committee, problem: Problem, pool: Ints) -> Ints:
