@@ -1,19 +1,38 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: example test lint benchmark benchmark-tables benchmark-resummation benchmark-electroweak benchmark-gambit benchmark-scan
+.PHONY: example test test-oldest lint hooks docs refresh-docs models
+.PHONY: benchmark benchmark-tables benchmark-resummation benchmark-electroweak benchmark-gambit benchmark-scan
 .PHONY: benchmark-exchange
 
 example: .venv/base  ## Sum up the cross-sections of the example spectrum
 	$(BIN)/xsec summary examples/spectrum.slha
 
 test: .venv/dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python $(PYTEST)
+
+test-oldest: .venv-oldest/test  ## The tests, with the lowest version that pyproject.toml allows of each library
+	.venv-oldest/bin/python $(PYTEST)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+hooks: .venv/dev  ## Run the linters before each commit
+	$(BIN)/pre-commit install
+
+docs: .venv/docs  ## The manual as a site, in build/site. A broken link or any other warning fails it
+	rm -rf build/site build/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/tools --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
+refresh-docs: .venv/dev  ## Remake the output and the plots that the manual and the notebook show
+	$(BIN)/python docs/tools/refresh.py
+
+models: .venv/dev  ## Remake and validate the shipped models
+	$(BIN)/python -m xsec_pipelines.stages.shipped build/models xsec_predict/models/shipped
 
 benchmark: .venv/dev  ## The predictor's speed; with OLD=ENVIRONMENT, against the release installed there
 	$(BIN)/python benchmarks/predictor.py $(if $(OLD),--old $(OLD))
@@ -43,6 +62,16 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+.venv/docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
+	touch $@ .venv/base
+
 .venv/dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	touch $@ .venv/base
+	touch $@ .venv/base .venv/docs
+
+.venv-oldest/test: pyproject.toml .ci/oldest.py
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) .ci/oldest.py > .venv-oldest/constraints.txt
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/constraints.txt --editable ".[test]"
+	touch $@
