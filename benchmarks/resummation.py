@@ -115,13 +115,20 @@ def like_for_like(folder: Path, name: str, calculator: RestoredCalculator) -> bo
     return report(f"{name:6}{len(off):6}{rms(off):7.2f}{off.min():7.2f}{off.max():7.2f}{own:11.2f}", rms(off) <= own)
 
 
-def against_working_group(folder: Path, name: str, sigma_fb: Callable[[Floats, Sequence[Process]], Floats]) -> bool:
+def over_working_group(
+    folder: Path, name: str, sigma_fb: Callable[[Floats, Sequence[Process]], Floats]
+) -> tuple[Floats, Floats, Floats]:
+    """A table's masses, our sums over its values, and its relative uncertainty."""
     rows = json.loads((folder / f"pp13_{name}_NNLO+NNLL.json").read_text())["data"]
-    mass, theirs = np.array(sorted((float(mass), row["xsec_pb"]) for mass, row in rows.items())).T
+    mass, theirs, band = np.array(sorted((float(m), row["xsec_pb"], row["unc_pb"]) for m, row in rows.items())).T
     family, decoupled = WORKING_GROUP[name], np.full_like(mass, DECOUPLED)
     table = spectra(family, decoupled if family == "gg" else mass, mass if family in ("gg", "sg") else decoupled)
     squarks = 10 / 8 if family == "sb" else 1  # without the gluino, every flavour has the same cross-section
-    ratio = squarks * sigma_fb(table, processes_of(family)).sum(axis=1) / 1e3 / theirs
+    return mass, squarks * sigma_fb(table, processes_of(family)).sum(axis=1) / 1e3 / theirs, band / theirs
+
+
+def against_working_group(folder: Path, name: str, sigma_fb: Callable[[Floats, Sequence[Process]], Floats]) -> bool:
+    mass, ratio, _ = over_working_group(folder, name, sigma_fb)
     known = np.isfinite(ratio)
     line = f"{name:13}{known.sum():4} of {len(mass)}{mass[known][0]:6.0f} to {mass[known][-1]:4.0f}"
     low, high = ratio[known].min(), ratio[known].max()
