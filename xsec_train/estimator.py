@@ -33,20 +33,30 @@ class DistributedGP(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: i
 
     Parameters
     ----------
-    n_experts : The number of equal parts of the data, the communication expert included. With 1 this is a plain GP.
-    length_bounds : The range of each length scale, for inputs scaled to [0, 1].
-    max_snr : Where the penalty on sigma_f / sigma_epsilon sets in. The search reaches ten times further.
-    max_condition : Noise is added until no covariance matrix has a larger condition number.
+    n_experts
+        The number of equal parts of the data, the communication expert included. With 1 this is a plain GP.
+    length_bounds
+        The range of each length scale, for inputs scaled to [0, 1].
+    max_snr
+        Where the penalty on sigma_f / sigma_epsilon sets in. The search reaches ten times further.
+    max_condition
+        Noise is added until no covariance matrix has a larger condition number.
     population, generations : Differential evolution's members per hyperparameter, and its most generations.
-    n_jobs : Threads over which the experts' likelihoods are spread. It does not change the result.
-    random_state : Seeds the partition and the evolution.
+    n_jobs
+        Threads over which the experts' likelihoods are spread. It does not change the result.
+    random_state
+        Seeds the partition and the evolution.
 
     Attributes
     ----------
-    committee_ : The training data, split into experts, and the hyperparameters.
-    log_likelihood_ : The summed log-likelihood, averaged over targets and without the penalty.
-    condition_number_ : The largest one before any noise was added.
-    at_bounds_ : For each length scale and then the signal-to-noise ratio, -1 or 1 if it ended at a bound, else 0.
+    committee_
+        The training data, split into experts, and the hyperparameters.
+    log_likelihood_
+        The summed log-likelihood, averaged over targets and without the penalty.
+    condition_number_
+        The largest one before any noise was added.
+    at_bounds_
+        For each length scale and then the signal-to-noise ratio, -1 or 1 if it ended at a bound, else 0.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
