@@ -103,6 +103,13 @@ def test_table_has_names_totals_and_all_85(xsec):
     assert not result.stderr
 
 
+def test_table_adds_up_a_part_of_a_family(xsec):
+    lines = xsec("predict", EXAMPLE, "--process", "1000002,1000021", "--process", "2000002,1000021").stdout.splitlines()
+    terms = [float(line.split()[4]) for line in lines if line.startswith(("uL gluino", "uR gluino"))]
+    assert (len(terms), float(lines[-1].split()[3])) == (2, pytest.approx(sum(terms), rel=1e-3))
+    assert lines[-1].endswith("only 2 of the 8 processes")
+
+
 @pytest.mark.parametrize(
     ("content", "phrases"),
     [

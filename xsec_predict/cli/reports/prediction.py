@@ -74,7 +74,8 @@ class Prediction(Report):
         ]
         numbers = shown(result)
         names = dict.fromkeys(map(family, result.processes)) if len(labels) > 1 else {}
-        totals = {name: (shown(result.total(name)), _valued(result, name)) for name in names}
+        terms = {name: [process for process in result.processes if family(process) == name] for name in names}
+        totals = {name: (shown(result.total(own)), _valued(result, name)) for name, own in terms.items()}
         for row in range(len(chunk.names)):
             yield from ("", point_title(chunk, row), heading)
             for process, label, values, code in zip(
