@@ -27,9 +27,9 @@ class Share:
     encoder: Encoder
 
 
-def _threshold(mass: Floats, energy: float) -> Floats:
+def _threshold(mass: Floats, energy: float, steepness: float = 4.0) -> Floats:
     """The luminosities steepen ever faster towards the collider energy."""
-    return np.log(mass) + 4 / energy * mass
+    return np.log(mass) + steepness / energy * mass
 
 
 def _squark_ratios(arguments: Floats, energy: float) -> Floats:
@@ -58,9 +58,13 @@ def _annihilation(arguments: Floats, energy: float) -> Encoding:
 
 
 def _gluon(arguments: Floats, energy: float) -> Encoding:
-    """The ratios are stretched where the squark is a little heavier than a particle, and its resonance opens."""
-    roots = _squark_ratios(arguments, energy)
-    threshold = _threshold(arguments[0] + arguments[1], energy)
+    """The ratios are stretched where the squark is a little heavier than a particle, and its resonance opens.
+
+    Steep luminosities confine the resonance to ever closer masses, so a heavy pair's ratios are stretched further.
+    """
+    mass, roots = arguments[0] + arguments[1], _squark_ratios(arguments, energy)
+    roots = roots * np.sqrt(1 + 4 / energy * mass / (1 + roots * roots))
+    threshold = _threshold(mass, energy, 8.0)
     return [threshold, *(roots + np.tanh(2.5 * roots - 0.75))], [1 + 0 * threshold]
 
 
