@@ -4,6 +4,7 @@ Numba vectorises only simple loops, and cannot hold a tile of a matrix product i
 processor that LLVM knows. Nothing here checks an index: an array must have `LANES` entries from each that is used.
 """
 
+import operator
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -11,7 +12,7 @@ from typing import Any, TypeVar
 import numba
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
 
@@ -106,10 +107,14 @@ def _store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     return (types.void(array, types.intp, _LANES), build) if _is_flat(array) else None
 
 
+def _in_every_lane(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
 def _spread(typing: Any, number: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        return _in_every_lane(builder, arguments[0])
 
     return _LANES(types.float64), build
 
@@ -129,6 +134,31 @@ def _arithmetic(instruction: str) -> Any:
         return _LANES(_LANES, _LANES), build
 
     return intrinsic(define)
+
+
+def _define_operator(symbol: Any, instruction: str) -> None:
+    """Between two `Lanes`, or one and a real number. A product and a sum may be fused."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operands = [
+            value if kind == _LANES else _in_every_lane(builder, context.cast(builder, value, kind, types.float64))
+            for kind, value in zip(signature.args, arguments, strict=True)
+        ]
+        return getattr(builder, instruction)(*operands, flags=["contract"])
+
+    type_callable(symbol)(lambda _: lambda first, second: _LANES if _LANES in (first, second) else None)
+    for other in (_Lanes, types.Float, types.Integer):
+        for kinds in {(_Lanes, other), (other, _Lanes)}:
+            lower_builtin(symbol, *kinds)(build)
+
+
+for _symbol, _name in {
+    operator.add: "fadd",
+    operator.sub: "fsub",
+    operator.mul: "fmul",
+    operator.truediv: "fdiv",
+}.items():
+    _define_operator(_symbol, _name)
 
 
 def _larger(typing: Any, first: Any, second: Any) -> Any:

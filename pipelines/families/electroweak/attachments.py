@@ -100,6 +100,7 @@ def _shifts(corrected: Floats, s: Floats, typical: Floats, provenance: Provenanc
     """
     shares = np.abs(corrected[..., 0]) * np.array([typical, typical**3 * s**4])[:, None]
     roots = np.sqrt((shares / shares.sum(axis=-1, keepdims=True)).sum(axis=0))[..., None]
-    return np.moveaxis(
-        np.linalg.pinv(roots * moment_basis(s.shape[1], MOMENTS).T) @ (roots * _changes(corrected, provenance)), 1, -1
+    fitted: Floats = np.linalg.pinv(roots * moment_basis(s.shape[1], MOMENTS).T) @ (
+        roots * _changes(corrected, provenance)
     )
+    return np.moveaxis(fitted, 1, -1)

@@ -64,7 +64,7 @@ def compute(
             found = _cross_sections(context, exchange, lines, at_mean, partons)[..., columns]
             for place in places:
                 results[:, rows, place] = found[:, one.results[processes[place]][0]]
-    return CrossSections(*results, extras=extras)
+    return CrossSections(results[0], results[1], results[2], extras=extras)
 
 
 def _cross_sections(

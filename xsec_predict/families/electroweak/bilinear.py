@@ -42,5 +42,5 @@ class Bilinear:
         """From the two particles' parts (parts, pairs, points) to (`NAMES`, quarks, helicities, pairs, points)."""
         one, other = (np.concatenate([parts.real, parts.imag]) for parts in (first, second))
         terms = (one[self.factors[0]] * other[self.factors[1]]).reshape(self.factors.shape[1], -1)
-        values = self.coefficients.reshape(-1, len(terms)) @ terms
+        values: Complex = self.coefficients.reshape(-1, len(terms)) @ terms
         return values.reshape(*self.coefficients.shape[:-1], *first.shape[1:])

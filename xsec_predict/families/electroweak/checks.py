@@ -30,7 +30,7 @@ LIGHTEST_SPECTATOR = 100.0
 
 _PRODUCED = (*INO_MASSES, *SLEPTON_MASSES)
 _SPECTATORS = (GLUINO_MASS, *LIGHT_MASSES, "mean")
-_CHECKS = (*_PRODUCED, *_SPECTATORS, STAU_MIXING, *ROWS)
+_CHECKS: tuple[str | tuple[str, int], ...] = (*_PRODUCED, *_SPECTATORS, STAU_MIXING, *ROWS)
 _COLUMNS = np.array([COLUMN[name] for name in (*_PRODUCED, *_SPECTATORS, STAU_MIXING)])
 _IS_PRODUCED = (np.arange(len(_COLUMNS)) < len(_PRODUCED))[:, None]
 _LOWEST = np.array([-inf] * len(INO_MASSES) + [0] * (len(SLEPTON_MASSES) + len(_SPECTATORS)) + [-1])[:, None]
@@ -46,7 +46,7 @@ class Checks:
     """For a fixed list of processes, each with its family and its range."""
 
     def __init__(self, members: Sequence[tuple[Process, ElectroweakFamily, Range]], squarks: str) -> None:
-        self._members, self._squarks = {process: rest for process, *rest in members}, squarks
+        self._members, self._squarks = {member[0]: member[1:] for member in members}, squarks
         self._masses = np.array([[COLUMN[mass_name(pid)] for pid in process] for process, _, _ in members]).T
         self._low, self._high = np.array([covered.limits[PAIR] for _, _, covered in members]).T[..., None]
         self._lightest = np.array([[covered.limits[SPECTATOR][0]] for _, _, covered in members])

@@ -50,7 +50,10 @@ class Production:
     @cached_property
     def initial_states(self) -> list[list[Partons]]:
         """The same as a flat list for each charge."""
-        return [list(map(tuple, states)) for states in self.partons.reshape(self.charges, -1, 2).tolist()]
+        return [
+            [(quark, antiquark) for quark, antiquark in states]
+            for states in self.partons.reshape(self.charges, -1, 2).tolist()
+        ]
 
     @cached_property
     def own_squarks(self) -> Ints:
@@ -135,11 +138,11 @@ class Lines:
 
     @property
     def mean(self) -> Floats:
-        return self.strong[COLUMN["mean"]]
+        return self.strong[COLUMN["mean"], :]
 
     @property
     def gluino(self) -> Floats:
-        return self.strong[COLUMN[GLUINO_MASS]]
+        return self.strong[COLUMN[GLUINO_MASS], :]
 
     @property
     def boson(self) -> float:

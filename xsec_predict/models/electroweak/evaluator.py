@@ -17,7 +17,7 @@ from ..model import SHIFTS, Model
 from .part import Part
 
 if TYPE_CHECKING:
-    from .compiled import CompiledPart
+    from .compiled.part import CompiledPart
 
 _BLOCK = 64
 """So many points keep the arrays in the cache."""
@@ -54,6 +54,6 @@ class Evaluator:
 
     @cached_property
     def _compiled(self) -> list["CompiledPart"]:
-        from .compiled import CompiledPart
+        from .compiled.part import CompiledPart
 
         return list(map(CompiledPart, self._parts))

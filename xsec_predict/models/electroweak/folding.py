@@ -46,7 +46,7 @@ def _span(threshold: Floats, energy: float) -> Floats:
 
 def moment_basis(nodes: int, moments: int) -> Floats:
     """Legendre polynomials over the rule, with shape (moments, nodes)."""
-    return np.polynomial.legendre.legvander(2 * gauss(nodes)[0] - 1, moments - 1).T
+    return np.asarray(np.polynomial.legendre.legvander(2 * gauss(nodes)[0] - 1, moments - 1).T, np.float64)
 
 
 def coordinate(threshold: Floats, energy: float) -> Floats:

@@ -95,7 +95,7 @@ class Learnt:
         `weights` has the shape (charges, coefficients, queries). The result is zero where it is `negligible`.
         """
         of_component, found = self.loading @ weights, np.zeros((2, *negligible.shape))
-        asked = (self.largest @ np.abs(of_component) > negligible).any(axis=0).nonzero()[0]
+        asked = np.flatnonzero((self.largest @ np.abs(of_component) > negligible).any(axis=0))
         if len(asked):
             encoded = self.encode(masses.take(asked, axis=1))
             mean, unit_variance = self.regressor.predict(encoded[: self.features], kernel)
