@@ -17,7 +17,6 @@ from xsec_predict.physics.processes import Process
 from xsec_predict.support.arrays import Floats
 
 LIMIT, MASS_RANGE = 0.05, (100, 1000)
-_TABLES = Path(__file__).parents[2] / "shared" / "wg-ew"
 _POSITIVE, _NEGATIVE = (1000023, 1000024), (-1000024, 1000023)
 _LEFT, _RIGHT = (-1000011, 1000011), (-2000011, 2000011)
 _STAU_LEFT, _STAU_RIGHT = (-1000015, 1000015), (-2000015, 2000015)
@@ -48,7 +47,7 @@ def pure_states(predictor: Predictor, processes: list[Process], mass: Floats) ->
 
 
 @click.command(help=__doc__)
-@click.argument("folder", default=_TABLES, type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(folder: Path) -> None:
     found = []
     print(f"{'table':40}{'GeV':>7}{'masses':>8}  ratios")
