@@ -43,8 +43,8 @@ benchmark-tables: .venv/dev  ## The tables calculator, against Prospino if XSEC_
 benchmark-resummation: .venv/dev  ## The resummed orders, against the grids of NLL-fast and NNLL-fast
 	$(BIN)/python benchmarks/resummation.py
 
-benchmark-electroweak: .venv/dev  ## Winos and sleptons, against the LHC working group's tables
-	$(BIN)/python benchmarks/electroweak.py
+benchmark-electroweak: .venv/dev  ## Winos and sleptons, against the LHC working group's tables in FOLDER=DIR
+	$(BIN)/python benchmarks/electroweak.py $(FOLDER)
 
 benchmark-gambit: .venv/dev  ## Every signed pair through GAMBIT's adapter, against one call of predict
 	$(BIN)/python benchmarks/gambit.py
