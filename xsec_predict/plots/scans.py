@@ -33,6 +33,8 @@ STEPS = {1: 241, 2: 61}
 """The number of grid points along each axis, for one axis and for two."""
 TOLERATED = 0.01
 """A sum is drawn only where its terms that are too heavy for the models could add at most this share."""
+VANISHING = 1e-18
+"""Below this share of the largest process, a value is what decoupled particles leave, which would stretch the axis."""
 
 _MASSES = (*MASSES, *INO_MASSES, *SLEPTON_MASSES)
 _NAMES: dict[str, tuple[str, ...]] = {name: (name,) for name in PARAMETERS if name != "mean"}
@@ -120,7 +122,8 @@ def scan(
     groups = {item.strip().lower(): predictor.resolve(item) for item in selection} or _families_for(predictor, axes)
     result = predictor.predict_table(table, list(dict.fromkeys(p for group in groups.values() for p in group)))
     edges = predictor.edge_values(table, result)
-    valued = {p for p, column in zip(result.processes, result.sigma_fb.T, strict=True) if (column > 0).any()}
+    floor = VANISHING * np.fmax.reduce(result.sigma_fb, axis=1)
+    valued = {p for p, column in zip(result.processes, result.sigma_fb.T, strict=True) if (column > floor).any()}
     sums, gaps = [], []
     for name, group in groups.items():
         if terms := tuple(process for process in group if process in valued):

@@ -4,18 +4,10 @@ import csv
 import io
 import sys
 
-import pytest
-
-from xsec_predict.models.library import shipped_directory
-
 COMMAND = [sys.executable, "-c", "from xsec_predict.cli import main; main()"]
 ERRORS = [f"{name}_{side}" for name in ("regression", "scale", "pdf", "alphas") for side in ("down", "up")]
 ONE_PAIR = ("--process", "1000001,1000021")
 POINTS = "point,m1000021,m1000001,mean\nlow,900,800,850\nmid,1200,800,850\nhigh,1500,800,850\n"
-
-needs_electroweak = pytest.mark.skipif(
-    not (shipped_directory(13000) / "nn.h5").exists(), reason="no electroweak models are installed"
-)
 
 
 def records(text):

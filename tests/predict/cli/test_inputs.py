@@ -7,7 +7,7 @@ import resource
 import subprocess
 
 import pytest
-from predict.cli.commands import COMMAND, ONE_PAIR, POINTS, needs_electroweak, records
+from predict.cli.commands import COMMAND, ONE_PAIR, POINTS, records
 from predict.files.spectra import EXAMPLE, SLHA1, save
 
 from xsec_predict import read_spectrum
@@ -147,7 +147,6 @@ def test_electroweak_columns_cost_strong_results_nothing(xsec, tmp_path, clean):
     assert (records(result.stdout), result.stderr) == (clean, "")
 
 
-@needs_electroweak
 def test_a_row_gives_what_its_spectrum_gives(xsec, tmp_path):
     values = read_spectrum(EXAMPLE).parameters
     path = save(tmp_path, f"point,{','.join(values)}\n{EXAMPLE.name},{','.join(map(str, values.values()))}\n", "a.csv")

@@ -5,7 +5,6 @@ import sys
 import numpy as np
 import pytest
 from matplotlib.mathtext import MathTextParser
-from predict.cli.commands import needs_electroweak
 from predict.files.spectra import SLHA1, VALUES, save
 
 from xsec_predict.physics.parameters import PARAMETERS
@@ -65,7 +64,6 @@ def test_a_sum_ends_where_heavy_terms_matter_and_no_band_is_negative():
     assert np.nanmin(found.total.total) >= 0
 
 
-@needs_electroweak
 def test_electroweak_particles_are_pure_states_with_no_file():
     predictor, half = Predictor.load(), 0.5**0.5
     with pytest.warns(XsecWarning, match="left out"):
@@ -79,6 +77,12 @@ def test_electroweak_particles_are_pure_states_with_no_file():
         assert item.central[0] == pytest.approx(higgsinos.total(item.name).sigma_fb[0], rel=1e-3)
     label = draw_curves(found, "").axes[1].get_xlabel()
     assert label == r"common $\tilde{\chi}_3^0$, $\tilde{\chi}_4^0$, $\tilde{\chi}_2^\pm$ mass [GeV]"
+
+
+def test_two_neutral_winos_with_decoupled_squarks_are_not_drawn():
+    with pytest.warns(XsecWarning, match="left out"):
+        found = scan(Predictor.load(), [Axis("N2,C1", 100, 3800)], [], None, {})
+    assert [item.name for item in found.sums] == ["nc", "cc"]
 
 
 def test_every_process_has_a_label_that_mathtext_takes():

@@ -9,7 +9,7 @@ import subprocess
 import jsonschema
 import numpy as np
 import pytest
-from predict.cli.commands import COMMAND, ERRORS, needs_electroweak, records
+from predict.cli.commands import COMMAND, ERRORS, records
 from predict.files.spectra import EXAMPLE, MASSES, ROOT, SBOTMIX, SHARED, SLHA1, STOPMIX, block, save
 
 from xsec_predict import Predictor, read_spectrum
@@ -48,7 +48,6 @@ def test_csv_has_each_total_at_the_highest_order(xsec):
     assert [rows[name]["order"] for name in ("gg", "strong", "all")] == [HIGHEST] * 3
 
 
-@needs_electroweak
 def test_electroweak_pairs_are_marked_as_nlo(xsec):
     assert {row["order"] for row in by_family(xsec, EXAMPLE, "--process", "electroweak").values()} == {"nlo"}
     rows = {line.split()[0]: line.split() for line in xsec("summary", EXAMPLE).stdout.splitlines()[4:16]}
