@@ -58,6 +58,7 @@ class Install(NamedTuple):
     @property
     def environment(self) -> dict[str, str]:
         own = dict(os.environ, XSEC_NUMBA=self.numba, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        own.pop("PYTHONDONTWRITEBYTECODE", None)  # pip compiles what it installs, but not a checkout
         return own if self.python == sys.executable else own | {"PYTHONPATH": ""}
 
     @contextmanager

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Hashable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from numbers import Integral
@@ -27,7 +26,7 @@ from .physics.ranges import Cause
 from .result import Result
 from .support.arrays import Floats
 from .support.errors import InputError, XsecWarning
-from .support.threads import default_threads, serial_blas, start_worker
+from .support.threads import default_threads, in_threads, serial_blas
 
 __all__ = ["Predictor", "installed_models", "shipped_directory"]
 
@@ -209,11 +208,7 @@ class Predictor:
         blocks = [slice(start, start + size) for start in range(0, len(table), size)]
         with serial_blas():
             if len(blocks) > 1 and (threads := self.threads or default_threads()) > 1:
-                pool = ThreadPoolExecutor(threads, initializer=start_worker)
-                try:
-                    list(pool.map(fill, blocks))
-                finally:
-                    pool.shutdown(cancel_futures=True)
+                in_threads(fill, blocks, threads)
             else:
                 for rows in blocks:
                     fill(rows)

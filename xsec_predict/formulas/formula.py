@@ -34,7 +34,7 @@ class Formula:
     def of_floats(self, column: list[float]) -> list[float]:
         """The outputs for one column."""
         try:
-            return self._scalar(*column)
+            return self.scalar(*column)
         except (ArithmeticError, ValueError):
             return self._by_numpy(*column)
 
@@ -51,7 +51,8 @@ class Formula:
         return _STEPS_PER_CALL * tape.array_calls / (len(tape.steps) + len(tape.outputs)) if (tape := self.tape) else 0
 
     @cached_property
-    def _scalar(self) -> Callable[..., list[float]]:
+    def scalar(self) -> Callable[..., list[float]]:
+        """It takes one float for each input, and may raise ArithmeticError or ValueError in place of giving NaN."""
         return scalar.as_function(self.tape) if self.tape else self._by_numpy
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Committee:
     def prior_mean(self) -> Floats:
         return np.asarray(self.targets.mean(axis=0))
 
-    @property
+    @cached_property
     def scaling(self) -> tuple[Floats, Floats]:
         """The origin and the factor that bring inputs to the units of `matern`."""
         origin, span = unit_box(self.inputs)
@@ -49,11 +50,13 @@ class Committee:
         first, *others = np.split(np.arange(len(self.inputs)), np.cumsum(self.sizes)[:-1])
         return [first, *(np.concatenate([first, rows]) for rows in others)]
 
-    def covariance(self, rows: Ints) -> Floats:
-        """The matrix that is inverted for some rows, over sigma_f^2."""
+    def covariance(self, rows: Ints, first: int = 0) -> Floats:
+        """Sigma over sigma_f^2 for some rows, from the column `first` on: arXiv:2006.16273, eq. (23)."""
         origin, factor = self.scaling
         scaled = np.ascontiguousarray(((self.inputs[rows] - origin) * factor).T)
-        return matern(scaled, scaled) + (self.noise + self.added_noise) * np.eye(len(rows))
+        matrix = matern(scaled, scaled[:, first:])
+        matrix[first:].flat[:: matrix.shape[1] + 1] += self.noise + self.added_noise
+        return matrix
 
     def with_targets(self, columns: Ints) -> "Committee":
         """The same experts for some of the targets."""

@@ -3,6 +3,7 @@
 An extended expert's Cholesky factor L starts with the communication expert's, and so does v = L^-1 k. Each further
 expert therefore needs only its own rows of L^-1. They change the variance by -|v|^2 and the mean by v . L^-1 y, and
 the second is folded into the matrices as extra columns, as is the sum 1 . Sigma^-1 k of the Cramer-Rao term.
+`plain.py` has the equations that this rearranges.
 """
 
 from collections.abc import Iterator
@@ -29,6 +30,7 @@ _FEW_QUERIES = 2
 """So many are quicker one at a time."""
 _MOST_COPIED = 1 << 18
 """Larger matrices are not copied for single queries, as they gain little."""
+_SMALL_TRIANGLE = 40
 _UNDERFLOW = 50.0
 """At this distance from every node, the kernel is zero to double precision."""
 
@@ -68,9 +70,9 @@ class Posterior:
         added = np.zeros((len(members) - 1, common + width, width + columns))
         for index, extended in enumerate(members[1:]):
             size = len(extended) - common
-            covariance = committee.covariance(extended)
-            coupling = top @ covariance[:common, common:]
-            corner = _inverse_cholesky(covariance[common:, common:] - coupling.T @ coupling)
+            covariance = committee.covariance(extended, common)
+            coupling = top @ covariance[:common]
+            corner = _inverse_cholesky(covariance[common:] - coupling.T @ coupling)
             bottom = np.hstack([-corner @ coupling.T @ top, corner])
             whitened = bottom @ values[extended]
             added[index, : len(extended), :size] = bottom.T
@@ -183,4 +185,15 @@ class Posterior:
 
 
 def _inverse_cholesky(matrix: Floats) -> Floats:
-    return np.tril(np.linalg.inv(np.linalg.cholesky(matrix)))
+    return _inverse_triangle(np.asarray(np.linalg.cholesky(matrix), np.float64))
+
+
+def _inverse_triangle(lower: Floats) -> Floats:
+    """By halves, since NumPy has no triangular solver, and its general one takes several times as long."""
+    if len(lower) <= _SMALL_TRIANGLE:
+        return np.tril(np.linalg.inv(lower))
+    inverse, half = np.zeros(lower.shape), len(lower) // 2
+    top = inverse[:half, :half] = _inverse_triangle(lower[:half, :half])
+    bottom = inverse[half:, half:] = _inverse_triangle(lower[half:, half:])
+    inverse[half:, :half] = -bottom @ (lower[half:, :half] @ top)
+    return inverse

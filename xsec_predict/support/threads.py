@@ -3,12 +3,10 @@
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
-
-from threadpoolctl import ThreadpoolController
 
 from .errors import InputError
 
@@ -43,7 +41,18 @@ def serial_blas() -> Iterator[None]:
         _OWNER.release()
 
 
-def start_worker() -> None:
+def in_threads(work: Callable[[slice], None], blocks: Sequence[slice], threads: int) -> None:
+    """Do some work on each block. An error or an interrupt drops those that have not begun."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(threads, initializer=_start_worker)
+    try:
+        list(pool.map(work, blocks))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
     """In a thread of our own, limit the libraries whose setting belongs to each thread."""
     for library in _blas().lib_controllers:
         if library.internal_api == "mkl" or getattr(library, "threading_layer", None) == "openmp":
@@ -52,4 +61,6 @@ def start_worker() -> None:
 
 @cache
 def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController  # one point needs none of this
+
     return ThreadpoolController().select(user_api="blas")

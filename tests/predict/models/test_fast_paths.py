@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
+from scipy.special import beta
 
 from xsec_predict import Predictor
 from xsec_predict.gp.accelerator import Kernel, Usage, choose_kernel
 from xsec_predict.models.strong.arguments import Arguments, function_of
+from xsec_predict.models.strong.luminosities import NODES, gauss_rule
 from xsec_predict.physics.parameters import MASSES, MIXINGS, PARAMETERS, as_table
 from xsec_predict.physics.processes import PROCESSES
+from xsec_predict.predictor import slow_twin
 from xsec_predict.support.errors import InputError
 
 ODD_VALUES = (np.nan, np.inf, -np.inf, 0.0, -500.0, 99.0, 1e5, 1e300)
@@ -54,6 +57,28 @@ def test_every_path_gives_the_same(options, numba, monkeypatch):
             assert np.isnan(central.regression).all()
 
 
+@pytest.mark.parametrize(("energy", "order"), [(8000, "nlo"), (13000, "nlo"), (13600, "nnll"), (14000, "nlo")])
+def test_no_value_is_a_tenth_of_its_error_from_the_slow_twins(energy, order):
+    """The GPs agree to rounding errors. LO has fewer nodes, and interpolates its weights."""
+    rng, predictor = np.random.default_rng(energy), Predictor.load(energy, order=order)
+    values = {name: np.exp(rng.uniform(np.log(100), np.log(0.35 * energy), 10)) for name in MASSES}
+    values["m1000021"][:2] *= 100
+    values |= {name: rng.uniform(-1, 1, 10) for name in MIXINGS}
+    fast, slow = predictor.predict(values), slow_twin(predictor).predict(values)
+    np.testing.assert_array_equal(fast.causes, slow.causes)
+    assert np.nanmax(np.abs(fast.sigma_fb / slow.sigma_fb - 1) / slow.regression[..., 1]) < 0.1
+    np.testing.assert_allclose(fast.regression, slow.regression, rtol=1e-3)
+    for name in ERRORS[1:]:
+        np.testing.assert_allclose(getattr(fast, name), getattr(slow, name), rtol=0.01, atol=1e-3)
+
+
+def test_the_gauss_rule_is_exact_for_its_polynomials():
+    u2, weights = gauss_rule(NODES)
+    for power in range(1, 2 * NODES + 1):
+        integral = weights @ ((1 - np.sqrt(u2)) ** 8 * np.sqrt(u2) ** power)
+        assert integral == pytest.approx(2 * beta(9, power + 2), rel=1e-10)
+
+
 @pytest.mark.parametrize("numba", ["0", "1"])
 def test_degenerate_squarks_share_their_k_and_get_the_same(numba, monkeypatch):
     """A single split point in a batch makes every K distinct."""
@@ -76,6 +101,7 @@ def test_every_formula_of_the_shipped_models_can_be_traced():
     predictor = Predictor.load()
     evaluator = predictor._schedule(predictor.processes)[0]._parts[0].evaluator
     assert all(evaluator._leading.formula(own).tape for own in evaluator._leading.pairs)
+    assert all(part.tape for own in evaluator._leading.pairs for part in evaluator._leading.node_formulas(own))
     assert all(step.formula.tape for step in evaluator._ks.plan(True))
 
 

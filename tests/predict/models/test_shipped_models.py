@@ -1,4 +1,4 @@
-"""The shipped models against Prospino, the calculator, their slow twin and the symmetries."""
+"""The shipped models against Prospino, the calculator and the symmetries."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,6 @@ from xsec_predict import Predictor
 from xsec_predict.models.library import shipped_energies
 from xsec_predict.physics.parameters import LIGHT_MASSES, MASSES, as_table
 from xsec_predict.physics.processes import PROCESSES
-from xsec_predict.predictor import slow_twin
 from xsec_train.fitting.uncertainty import pdf_error
 
 ERRORS = ("regression", "scale", "pdf", "alphas")
@@ -126,15 +125,6 @@ def test_left_right_exchange(predictor):
     image = predictor.predict_table(reference.mirrored_table(TABLE), [reference.mirrored(p) for p in PROCESSES])
     for name in ("nlo_fb", *ERRORS):
         np.testing.assert_allclose(getattr(image, name), getattr(direct, name), rtol=1e-7)
-
-
-@pytest.mark.parametrize("numba", ["0", "1"])
-def test_the_fast_path_agrees_with_its_slow_twin(predictor, numba, monkeypatch):
-    monkeypatch.setenv("XSEC_NUMBA", numba)
-    fast, slow = (one.predict_table(TABLE[::15]) for one in (predictor, slow_twin(predictor)))
-    np.testing.assert_allclose(fast.nlo_fb, slow.nlo_fb, rtol=1e-7)
-    for name in ERRORS:
-        np.testing.assert_allclose(getattr(fast, name), getattr(slow, name), rtol=1e-4)
 
 
 def test_a_decoupled_gluino_gives_its_power_law():

@@ -74,7 +74,7 @@ class LeadingOrder:
             listed += [
                 (i, count + pair, terms + rows.shape[1] * term + pair, channel) for i, pair, term, channel in own
             ]
-            count, terms = count + rows.shape[1], terms + rows.shape[1] * _count_terms(topology, len(rows))
+            count, terms = count + rows.shape[1], terms + rows.shape[1] * count_terms(topology, len(rows))
         order = np.argsort([row[0] for row in listed], kind="stable")
         owners, self._pair, self._term, self._channel = np.array(listed)[order].T.copy()
         self._factor = np.concatenate([one.factors for one in self.pairs])[order, None]
@@ -110,6 +110,10 @@ class LeadingOrder:
     def formula(self, own: Pairs) -> Formula:
         key = own.topology, len(own.arguments), self._energy, self._first
         return self._workshop.once(key, partial(pairs.formula, *key))
+
+    def node_formulas(self, own: Pairs) -> tuple[Formula, Formula]:
+        key = own.topology, len(own.arguments), self._energy, self._first
+        return self._workshop.once((*key, "node"), partial(pairs.node_formulas, *key))
 
     def table(self, name: str) -> Floats:
         """The `central` or the `varied` weights, with the channels on a first axis."""
@@ -148,8 +152,11 @@ class LeadingOrder:
     def _derive(self, model: Model, name: str, channel: str) -> Floats:
         sheet = tables.Sheet.of(model.tables, name, channel)
         if name == "central":
-            return tables.central_cells(sheet, self._energy, self._first, self._cells[0])
-        return tables.varied_nodes(sheet, self._first, self._cells[1])
+            prepare = partial(tables.central_cells, sheet, self._energy, self._first, self._cells[0])
+        else:
+            prepare = partial(tables.varied_nodes, sheet, self._first, self._cells[1])
+        key = name, sheet.tau.tobytes(), sheet.evolved.tobytes(), *self._cells
+        return self._workshop.once(key, prepare)(sheet)
 
     def _by_function(self, parts: Floats) -> Floats:
         """`np.add.reduceat`, which is slow along the first axis of a large array."""
@@ -178,7 +185,7 @@ class LeadingOrder:
         return sums[..., 0], sums[..., 2:], sums[..., 1]
 
 
-def _count_terms(topology: Topology, arguments: int) -> int:
+def count_terms(topology: Topology, arguments: int) -> int:
     return len(topology.born(np.full((1, 1, 1), 9.0), np.ones((arguments, 1, 1, 1))))
 
 

@@ -10,7 +10,11 @@ alpha_s^2 L over a smooth envelope, on nodes that are evenly spaced in `coordina
                        divided by their norm, whose logarithm is varied/log_norms, as that is the smoother
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +24,11 @@ NODES = 12
 """Of the Gauss rule in u, where ln(tau / tau_threshold) = u^2 ln(1 / tau_threshold)."""
 MOMENTS = 4
 """A variant's ratio to the central luminosity is a polynomial in u^2 with so many terms."""
-SCALE_TERMS = 5
+SCALE_TERMS = 6
 """The weights are polynomials in the scale's `evolution` with so many terms."""
 LIGHTEST, MOST_OF_ENERGY = 45.0, 0.86
 """The lowest produced mass and scale in GeV, and the largest share of the energy that a pair may need."""
-CENTRAL_STEP, VARIED_STEP = 0.2, 0.3
+CENTRAL_STEP, VARIED_STEP = 0.1, 0.3
 EVOLUTION_NODES = np.linspace(-0.26, 0.44, 8)
 """Those of the variants' weights, which span scales from 45 GeV to 10 TeV."""
 
@@ -33,6 +37,8 @@ _CROWDING = 4
 _LOWEST_SCALE = 1 / 17
 """Over the threshold. `mean` is at least an eighth of any squark's mass, and a scale at least half of `mean`."""
 _FALL, _SOFTENING = 13.0, 2.2
+_VANISHING = 8, 2
+"""The rule is exact for (1 - u)^8 u^2 times a polynomial: the first is like a luminosity, the second a threshold."""
 
 
 def coordinate(tau: Floats) -> Floats:
@@ -64,11 +70,18 @@ def envelope(tau: Floats, evolved: Floats) -> Floats:
     return np.asanyarray(np.exp(np.log1p(-tau) * (_FALL + _SOFTENING * evolved)) / np.sqrt(tau))
 
 
+@cache
 def gauss_rule(nodes: int) -> tuple[Floats, Floats]:
-    """u^2 at the nodes, and the weights for an integral over it."""
-    points, weights = np.polynomial.legendre.leggauss(nodes)
-    u = (points + 1) / 2
-    return u * u, u * weights
+    """u^2 at the nodes, and the weights for an integral over it, of a function that vanishes at both ends.
+
+    It is Gauss-Jacobi quadrature in u, from the eigenvectors of the recurrence (Golub and Welsch's method).
+    """
+    (a, b), n = _VANISHING, np.arange(nodes)
+    total = 2 * n + a + b
+    beside = np.sqrt(4 * n * (n + a) * (n + b) * (n + a + b) / (total**2 * (total**2 - 1)))[1:]
+    points, vectors = np.linalg.eigh(np.diag((b * b - a * a) / (total * (total + 2))) + np.diag(beside, -1))
+    u, integral = (points + 1) / 2, factorial(a) * factorial(b) / factorial(a + b + 1)
+    return u * u, 2 * u * integral * vectors[0] ** 2 / ((1 - u) ** a * u**b)
 
 
 def cubic_weights(share: Floats) -> Floats:
@@ -96,62 +109,93 @@ class Sheet:
         norms = tables[key][place].astype(np.float64) if (key := f"{name}/log_norms") in tables else None
         return cls(tables[f"{name}/tau"], evolution(tables[f"{name}/scales"]), values, norms)
 
-    def at(self, tau: Floats, evolved: Floats) -> Floats:
-        """The values at every pair of a tau and a scale, with shape (*tau, scales, columns). Zero near tau = 1."""
-        first, last = coordinate(self.tau[[0, -1]])
-        position = (coordinate(np.minimum(tau, self.tau[-1])) - first) * ((len(self.tau) - 1) / (last - first))
-        cell = np.clip(position.astype(np.intp), 1, len(self.tau) - 3)
+    def at_scales(self, evolved: Floats) -> tuple[Floats, Floats]:
+        """The values at other scales, with shape (tau, scales, columns), and their `log_norms` as (tau, scales)."""
         across = np.vander(evolved, len(self.evolved)) @ np.linalg.inv(np.vander(self.evolved))
-        stencil, weights = cell[..., None] + np.arange(-1, 3), cubic_weights(position - cell)[..., None, :]
-
-        def interpolate(values: Floats) -> Floats:
-            rows = (across @ values).reshape(len(self.tau), -1)[stencil]
-            return np.asarray((weights @ rows).reshape(*tau.shape, len(evolved), -1))
-
-        factor = (envelope(tau[..., None], evolved) * (tau < self.tau[-1])[..., None])[..., None]
-        norms = 1.0 if self.log_norms is None else np.exp(interpolate(self.log_norms))
-        return np.asarray(interpolate(self.values) * (factor * norms))
+        norms = np.zeros((len(self.tau), len(evolved))) if self.log_norms is None else self.log_norms[..., 0] @ across.T
+        return across @ self.values, norms
 
     def weights(self, thresholds: Floats, evolved: Floats, nodes: int = NODES) -> Floats:
         """What multiplies the Born term at each node, with shape (thresholds, nodes, scales, columns)."""
-        u2, weights = gauss_rule(nodes)
-        tau = thresholds[:, None]
-        return np.asarray(self.at(tau ** (1 - u2), evolved) * (-np.log(tau) * weights)[..., None, None])
+        rule, (values, norms) = Rule.of(self.tau, thresholds, evolved, nodes), self.at_scales(evolved)
+        return np.asarray(rule.at_nodes(values) * (rule.factors * np.exp(rule.at_nodes(norms)))[..., None])
 
 
-def central_cells(sheet: Sheet, energy: float, first: float, cells: int) -> Floats:
-    """The weights over the envelope as polynomials, with shape (cells, 4 x `SCALE_TERMS`, nodes).
+class Rule(NamedTuple):
+    """The Gauss rule at some thresholds and scales, for sheets with the same values of tau."""
 
-    Their variables are the position within a cell of the threshold's `coordinate`, and the scale's `evolution`. The
-    second spans only the scales that the threshold can have, so that few terms will do.
+    thresholds: Floats
+    interpolation: Floats
+    """From a sheet's tau to the nodes, with shape (thresholds, nodes, tau)."""
+    factors: Floats
+    """The Gauss weights times the envelope, with shape (thresholds, nodes, scales). Zero beyond the last tau."""
+
+    @classmethod
+    def of(cls, stored: Floats, thresholds: Floats, evolved: Floats, nodes: int = NODES) -> "Rule":
+        (u2, weights), (first, last) = gauss_rule(nodes), coordinate(stored[[0, -1]])
+        tau = thresholds[:, None] ** (1 - u2)
+        position = (coordinate(np.minimum(tau, stored[-1])) - first) * ((len(stored) - 1) / (last - first))
+        cell = np.clip(position.astype(np.intp), 1, len(stored) - 3)
+        interpolation = np.zeros((*tau.shape, len(stored)))
+        np.put_along_axis(interpolation, cell[..., None] + np.arange(-1, 3), cubic_weights(position - cell), axis=-1)
+        weights = -np.log(thresholds[:, None]) * weights * (tau < stored[-1])
+        return cls(thresholds, interpolation, envelope(tau[..., None], evolved) * weights[..., None])
+
+    def at_nodes(self, values: Floats) -> Floats:
+        """The first axis, of tau, becomes those of thresholds and nodes."""
+        found = self.interpolation.reshape(-1, len(values)) @ values.reshape(len(values), -1)
+        return np.asarray(found.reshape(*self.interpolation.shape[:2], *values.shape[1:]))
+
+
+def central_cells(sheet: Sheet, energy: float, first: float, cells: int) -> Callable[[Sheet], Floats]:
+    """From any sheet with the nodes of this one to its weights over the envelope, as polynomials.
+
+    They have shape (cells, 4 x `SCALE_TERMS`, nodes). Their variables are the position within a cell of the threshold's
+    `coordinate`, and the scale's `evolution`. The second spans only the scales that the threshold can have, so that few
+    terms will do.
     """
     tau = tau_at(first + CENTRAL_STEP * np.arange(-1, cells + 2))
-    weights = sheet.weights(tau, sheet.evolved)[..., 0] / envelope(tau[:, None, None], sheet.evolved)
+    rule = Rule.of(sheet.tau, tau, sheet.evolved)
+    factors = rule.factors / envelope(tau[:, None, None], sheet.evolved)
     low = evolution(np.maximum(LIGHTEST, _LOWEST_SCALE * energy * np.sqrt(tau)))[:, None]
     low, high = np.minimum(low, sheet.evolved[-3]), sheet.evolved[-1]
     fewer = low + (high - low) * (1 + np.polynomial.chebyshev.chebpts1(SCALE_TERMS)) / 2
     exact = fewer[..., None] ** np.arange(len(sheet.evolved)) @ np.linalg.inv(np.vander(sheet.evolved, increasing=True))
-    powers = weights @ np.linalg.solve(fewer[..., None] ** np.arange(SCALE_TERMS), exact).transpose(0, 2, 1)
-    stencils = np.lib.stride_tricks.sliding_window_view(powers, 4, axis=0)
-    return np.ascontiguousarray((stencils @ CUBIC.T).transpose(0, 3, 2, 1)).reshape(cells, -1, NODES)
+    to_powers = np.linalg.solve(fewer[..., None] ** np.arange(SCALE_TERMS), exact)
+
+    def derive(own: Sheet) -> Floats:
+        powers = to_powers @ (rule.at_nodes(own.values[..., 0]) * factors).transpose(0, 2, 1)
+        stencils = powers.reshape(len(tau), -1)[np.arange(cells)[:, None] + np.arange(4)]
+        return np.asarray(CUBIC @ stencils).reshape(cells, -1, NODES)
+
+    return derive
 
 
-def varied_nodes(sheet: Sheet, first: float, cells: int) -> Floats:
-    """Each change over the central luminosity as a polynomial in u^2, with shape (nodes, `MOMENTS`, changes).
+def varied_nodes(sheet: Sheet, first: float, cells: int) -> Callable[[Sheet], Floats]:
+    """From any sheet with the nodes of this one to each change over the central luminosity, as a polynomial in u^2.
 
-    The nodes run over thresholds and then `EVOLUTION_NODES`. The polynomial is fitted with the weight of a typical
-    Born term. It is fitted to the change itself, since the central luminosity may pass through zero.
+    They have shape (nodes, `MOMENTS`, changes), where the nodes run over thresholds and then `EVOLUTION_NODES`. The
+    polynomial is fitted with the weight of a typical Born term. It is fitted to the change itself, since the central
+    luminosity may pass through zero.
     """
-    tau = tau_at(first + VARIED_STEP * np.arange(cells + 1))
-    weights = sheet.weights(tau, EVOLUTION_NODES).transpose(0, 2, 1, 3)
-    u2, _ = gauss_rule(NODES)
-    over_s = tau[:, None, None] ** u2
-    typical = np.sqrt(over_s * (1 - over_s))
-    central, basis = weights[..., :1], moment_basis()
-    normal = basis.T @ (np.abs(central) * typical[..., None] * basis)
-    normal += np.eye(MOMENTS) * (1e-12 * normal[..., :1, :1] + 1e-300)
-    right = basis.T @ (np.sign(central) * typical[..., None] * weights[..., 1:])
-    return np.asarray(np.linalg.solve(normal, right).reshape(-1, MOMENTS, weights.shape[-1] - 1))
+    rule = Rule.of(sheet.tau, tau_at(first + VARIED_STEP * np.arange(cells + 1)), EVOLUTION_NODES)
+    over_s, basis = rule.thresholds[:, None] ** gauss_rule(NODES)[0], moment_basis()
+    factors = rule.factors * np.sqrt(over_s * (1 - over_s))[..., None]
+    squares = (basis[:, :, None] * basis[:, None]).reshape(NODES, -1)
+
+    def derive(own: Sheet) -> Floats:
+        values, norms = own.at_scales(EVOLUTION_NODES)
+        central = rule.at_nodes(values[..., 0]).transpose(0, 2, 1)
+        signed = np.sign(central) * (factors * np.exp(rule.at_nodes(norms))).transpose(0, 2, 1)
+        normal = ((signed * central).reshape(-1, NODES) @ squares).reshape(-1, MOMENTS, MOMENTS)
+        normal += np.eye(MOMENTS) * (1e-12 * normal[:, :1, :1] + 1e-300)
+        of_nodes = (np.linalg.inv(normal).reshape(-1, MOMENTS) @ basis.T).reshape(cells + 1, -1, MOMENTS, NODES)
+        of_nodes *= signed[:, :, None]
+        of_tau = of_nodes.reshape(cells + 1, -1, NODES) @ rule.interpolation
+        found = of_tau.reshape(cells + 1, -1, MOMENTS, len(values)) @ values[..., 1:].transpose(1, 0, 2)
+        return np.asarray(found).reshape(len(normal), MOMENTS, -1)
+
+    return derive
 
 
 def moment_basis() -> Floats:

@@ -20,11 +20,16 @@ POWERS = slice(CORNER_WEIGHTS.stop, CORNER_WEIGHTS.stop + 4 * tables.SCALE_TERMS
 _EVOLUTION_STEP = float(tables.EVOLUTION_NODES[1] - tables.EVOLUTION_NODES[0])
 
 
-def born_terms(topology: Topology, energy: float, u2: Floats, arguments: Floats) -> tuple[Floats, Floats, list[Floats]]:
-    """The threshold's tau and the scale of each column of arguments; and the Born terms, as (nodes, columns)."""
+def _energies(topology: Topology, energy: float, u2: Floats, arguments: Floats) -> tuple[Floats, Floats]:
+    """The threshold's tau of each column of arguments, and s as (nodes, columns)."""
     first, second = topology.produced
     tau = ((arguments[first] + arguments[second]) / energy) ** 2
-    s = energy**2 * np.exp(np.log(tau) * (1 - u2)[:, None])
+    return tau, energy**2 * np.exp(np.log(tau) * (1 - u2)[:, None])
+
+
+def born_terms(topology: Topology, energy: float, u2: Floats, arguments: Floats) -> tuple[Floats, Floats, list[Floats]]:
+    """The threshold's tau and the scale of each column of arguments; and the Born terms, as (nodes, columns)."""
+    tau, s = _energies(topology, energy, u2, arguments)
     return tau, topology.scale(arguments), list(topology.born(s, arguments[:, None]))
 
 
@@ -47,6 +52,20 @@ def stencil(first: float, tau: Floats, scale: Floats) -> Floats:
 def formula(topology: Topology, arguments: int, energy: float, first: float) -> Formula:
     """From a topology's arguments to the rows of the stencil, and then those of each Born term."""
     return Formula(partial(_stencil_and_terms, topology, energy, first), arguments)
+
+
+def node_formulas(topology: Topology, arguments: int, energy: float, first: float) -> tuple[Formula, Formula]:
+    """The same in two parts, which are far quicker to trace: to the stencil and each node's s, and from one s and the
+    arguments to the Born terms."""
+
+    def stencil_and_energies(given: Floats) -> Floats:
+        tau, s = _energies(topology, energy, tables.gauss_rule(tables.NODES)[0], given)
+        return np.concatenate([stencil(first, tau, topology.scale(given)), s])
+
+    def terms(given: Floats) -> Floats:
+        return np.concatenate(topology.born(given[:1], given[1:, None]))
+
+    return Formula(stencil_and_energies, arguments), Formula(terms, 1 + arguments)
 
 
 def _stencil_and_terms(topology: Topology, energy: float, first: float, arguments: Floats) -> Floats:

@@ -10,23 +10,28 @@ from ..model import SHIFTS
 from . import pairs
 from .arguments import Arguments
 from .factors import KFactors
-from .leading import CANCELLATION_ERROR, LeadingOrder
+from .leading import CANCELLATION_ERROR, LeadingOrder, count_terms
 from .luminosities import NODES
 
 
 class OneResult:
     def __init__(self, given: Arguments, leading: LeadingOrder, ks: KFactors) -> None:
         (own,) = leading.pairs
-        self._given, self._leading, self._ks, self._formula = given, leading, ks, leading.formula(own)
+        self._given, self._leading, self._ks = given, leading, ks
+        self._stencil, self._born = leading.node_formulas(own)
         self._arguments, self._factors = own.arguments.ravel().tolist(), own.factors.repeat(NODES).reshape(-1, NODES)
-        self._terms = pairs.POWERS.stop + NODES * own.subprocesses[:, 2, None] + np.arange(NODES)
+        count = count_terms(own.topology, len(self._arguments))
+        self._terms = pairs.POWERS.stop + NODES + own.subprocesses[:, 2, None] + count * np.arange(NODES)
         channels = own.subprocesses[:, 3]
         self._channels = slice(None) if (channels == np.arange(len(channels))).all() else channels
 
     def __call__(self, row: list[float], errors: bool) -> OneEstimate:
         """For a point in range. It raises ArithmeticError or ValueError where NumPy would give an infinity or NaN."""
         given, leading = self._given.of_floats(row), self._leading
-        listed = self._formula.of_floats([given[place] for place in self._arguments])
+        arguments = [given[place] for place in self._arguments]
+        listed, born = self._stencil.of_floats(arguments), self._born.scalar
+        for s in listed[pairs.POWERS.stop :]:
+            listed += born(s, *arguments)
         values = np.fromiter(listed, np.float64, len(listed))
         parts = values[pairs.POWERS] @ leading.table("central")[self._channels, int(listed[pairs.CELL])]
         parts *= values.take(self._terms)
