@@ -155,7 +155,7 @@ def _numbers(name: str, value: ArrayLike) -> Floats:
 
 def _fill_mean(table: Floats) -> None:
     with np.errstate(invalid="ignore"):
-        computed = (table[:, LIGHT_COLUMNS] / len(LIGHT_COLUMNS)).sum(axis=1)
+        computed = np.add.accumulate(table[:, LIGHT_COLUMNS] * _LIGHT_SHARE, axis=1)[:, -1]  # as `_plain_row` rounds
         given = table[:, COLUMN["mean"]]
         wrong = np.abs(given - computed) > np.maximum(MEAN_TOLERANCE, 1e-6 * np.minimum(given, computed))
     if wrong.any():

@@ -4,9 +4,13 @@ Numba vectorises only simple loops, and cannot hold a tile of a matrix product i
 processor that LLVM knows. Nothing here checks an index: an array must have `LANES` entries from each that is used.
 """
 
+import hashlib
 import operator
+import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -25,10 +29,20 @@ def compiled(function: _Function) -> _Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     try:
         dispatcher.enable_caching()
-    except RuntimeError:  # there is no folder to write to
-        return dispatcher  # type: ignore[no-any-return]
+        index = dispatcher._cache._cache_file
+        index._source_stamp = index._source_stamp, _package_stamp(function.__module__.partition(".")[0])
+    except (RuntimeError, AttributeError, OSError):  # no folder to write to, or a Numba whose cache has changed
+        return numba.njit(nogil=True, error_model="numpy")(function)  # type: ignore[no-any-return]
     dispatcher._cache = _ForgivingCache(dispatcher._cache)
     return dispatcher  # type: ignore[no-any-return]
+
+
+@cache
+def _package_stamp(name: str) -> str:
+    """Numba notices only an edit of a function's own file, though its code holds constants from others."""
+    folders = getattr(sys.modules.get(name), "__path__", ())
+    sources = sorted(path for folder in folders for path in Path(folder).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def compiled_for(signature: str) -> Callable[[_Function], _Function]:

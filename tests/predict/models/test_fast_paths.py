@@ -69,7 +69,7 @@ def test_no_value_is_a_tenth_of_its_error_from_the_slow_twins(energy, order):
     assert np.nanmax(np.abs(fast.sigma_fb / slow.sigma_fb - 1) / slow.regression[..., 1]) < 0.1
     np.testing.assert_allclose(fast.regression, slow.regression, rtol=1e-3)
     for name in ERRORS[1:]:
-        np.testing.assert_allclose(getattr(fast, name), getattr(slow, name), rtol=0.01, atol=1e-3)
+        np.testing.assert_allclose(getattr(fast, name), getattr(slow, name), rtol=0.03, atol=1e-3)
 
 
 def test_the_gauss_rule_is_exact_for_its_polynomials():

@@ -29,7 +29,7 @@ def test_the_schemes_agree_up_to_the_safe_split(energy):
 @pytest.mark.parametrize("points", [1, 2])
 def test_a_small_split_is_noticed_beside_a_heavy_gluino(points):
     values = dict.fromkeys(LIGHT_MASSES, 300.0) | {"m1000002": 318.0, "m1000021": np.full(points, 3000.0)}
-    with pytest.warns(XsecWarning, match="uL uL is [12].% higher"):
+    with pytest.warns(XsecWarning, match="uL uL is 2.% higher"):
         Predictor.load().predict(values, "1000002,1000002")
 
 
