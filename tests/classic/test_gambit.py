@@ -163,8 +163,6 @@ def test_the_order_can_be_chosen_and_is_kept(order):
 
 
 def test_electroweak_pairs_are_one_charge_state_each():
-    if len(Predictor.load().available) == 85:
-        pytest.skip("no electroweak models are installed")
     begin(electroweak=True)
     result = predict("all")
     assert collider_bit() == pytest.approx(np.nansum(result.sigma_fb), rel=1e-6)
