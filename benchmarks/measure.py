@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from xsec_predict.physics.processes import PROCESSES
 from xsec_predict.support.arrays import Floats
 from xsec_predict.support.errors import FileError
 
+EXTRAS = {"base": "0", "[fast]": "1"} if find_spec("numba") else {"base": "0"}
+"""The value of XSEC_NUMBA that stands for each."""
 _LAUNCHER = """
 import resource, subprocess, sys, time
 start = time.perf_counter()

@@ -13,14 +13,13 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 import click
 import numpy as np
 from limits import rates, work_of
-from measure import best_of, run_measured
+from measure import EXTRAS, best_of, run_measured
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 from threadpoolctl import threadpool_limits
@@ -31,8 +30,6 @@ from xsec_predict.physics.processes import PROCESSES
 
 HERE = Path(__file__).resolve().parent
 SPECTRUM = HERE.parent / "examples" / "spectrum.slha"
-EXTRAS = {"base": "0", "[fast]": "1"} if find_spec("numba") else {"base": "0"}
-"""The value of XSEC_NUMBA that stands for each."""
 BATCH, LARGE = 2000, 20_000
 AT_NLO = {
     "One point, 85 results": Case(1),

@@ -3,7 +3,7 @@
     python benchmarks/scan.py [--points N] [--python PATH] [--only WORDS] [--models DIR]
 
 Each command runs in a process of its own, on one thread. Times are CPU times, and include starting Python.
-The models' time is that inside the predictor's `predict_table` and `edge_values`.
+The models' time is that inside the predictor's `predict_table` and `edge_values`, where Numba is also loaded.
 """
 
 import json

@@ -1,6 +1,7 @@
 """A posterior as one compiled pass: the kernel, the products with the triangular factors, and the GRBCM weights.
 
 The matrices are cut into panels of `LANES` columns, and a panel keeps only the rows that its triangle reaches.
+`plain.py` has the equations that this rearranges.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
