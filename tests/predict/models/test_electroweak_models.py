@@ -171,6 +171,16 @@ def test_an_unusable_input_costs_only_the_results_that_need_it(table, process, c
     assert shipped().explain(table[0], spared) == ""
 
 
+def test_a_point_has_the_same_causes_alone_and_among_faulty_ones():
+    """Points whose inputs are all plain take a shorter way."""
+    table = electroweak_extremes(np.random.default_rng(11), 12, Ranges((100, 3500)))
+    table[:3] = changed(table[:3], m1000021=np.array([99, 100, np.inf]), m1000024=np.array([300, -np.inf, 300]))
+    whole = shipped().predict_table(np.vstack([table, as_table(WINOS)]), PROCESSES, errors=False).causes
+    assert set(whole[3:-1].flat) == {Cause.VALUE, Cause.TOO_LIGHT, Cause.TOO_HEAVY}
+    for row in range(len(table)):
+        assert shipped().predict_table(table[row, None], PROCESSES, errors=False).causes[0].tolist() == list(whole[row])
+
+
 def test_a_singlino_takes_its_share_of_a_row_with_it():
     """The wino is spread over two states. The rest of each is a singlino."""
     shared = WINOS | dict.fromkeys(MATRICES["nmix"][:8], 0) | {"m1000022": 400, "nmix12": 0.6, "nmix22": 0.8}

@@ -35,6 +35,8 @@ _COLUMNS = np.array([COLUMN[name] for name in (*_PRODUCED, *_SPECTATORS, STAU_MI
 _IS_PRODUCED = (np.arange(len(_COLUMNS)) < len(_PRODUCED))[:, None]
 _LOWEST = np.array([-inf] * len(INO_MASSES) + [0] * (len(SLEPTON_MASSES) + len(_SPECTATORS)) + [-1])[:, None]
 _HIGHEST = np.array([inf] * (len(_COLUMNS) - 1) + [1])[:, None]
+_PLAIN_TOP = np.where(_IS_PRODUCED, np.finfo(float).max, _HIGHEST)
+_TOO_LIGHT, _TOO_HEAVY = np.uint8(Flag.TOO_LIGHT), np.uint8(Flag.TOO_HEAVY)
 
 
 def range_up_to(heaviest_pair: float) -> Range:
@@ -54,21 +56,26 @@ class Checks:
         checks = [[_CHECKS.index(check) for check in _checks(p, family, squarks)] for p, family, _ in members]
         self._spectators, self._checks = _padded(spectators), _padded(checks)
         self._needs_rows = self._checks.max() >= len(_COLUMNS)
+        self._plain = np.maximum(_LOWEST, -_PLAIN_TOP)
+        """Where all inputs lie between this and `_PLAIN_TOP`, only the sum of a pair's masses can be at fault."""
+        self._plain[len(_PRODUCED) : -1] = self._lightest.max()
         self.threshold_errors = np.zeros(len(members))
 
     def flags(self, table: Floats) -> Codes:
         """The `Flag` values of each result, with shape (points, processes)."""
         table = widened(table)
-        values = table.T[_COLUMNS]
+        values, masses = table.T[_COLUMNS], np.abs(table.T[self._masses])
+        faulty_rows = np.logical_or(*row_faults(table)) if self._needs_rows else np.zeros(1, bool)
+        if ((values >= self._plain) & (values <= _PLAIN_TOP)).all() and not faulty_rows.any():
+            pairs = (masses[0] + masses[1]).T
+            return np.asarray((pairs < self._low.T) * _TOO_LIGHT | (pairs > self._high.T) * _TOO_HEAVY)
         found = np.zeros((len(_CHECKS), len(table)), np.uint8)
         found[: len(values)] = (
             _flag(np.isnan(values), Flag.MISSING)
             | _flag(np.isinf(values) & _IS_PRODUCED, Flag.ABSENT)
             | _flag((values < _LOWEST) | (values > _HIGHEST), Flag.UNCOVERED)
         )
-        if self._needs_rows:
-            found[len(values) :] = _flag(np.logical_or(*row_faults(table)), Flag.MISSING)
-        masses = np.abs(table.T[self._masses])
+        found[len(values) :] = _flag(faulty_rows, Flag.MISSING)
         light = (masses[0] + masses[1] < self._low) | (np.fmin.reduce(table.T[self._spectators]) < self._lightest)
         flags: Codes = np.bitwise_or.reduce(found[self._checks]) | _flag(light, Flag.TOO_LIGHT)
         return (flags | _flag(np.fmax(masses, 0).sum(axis=0) > self._high, Flag.TOO_HEAVY)).T

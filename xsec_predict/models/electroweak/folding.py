@@ -54,6 +54,11 @@ def coordinate(threshold: Floats, energy: float) -> Floats:
     return np.asarray(np.log(threshold / energy) + STEEPNESS * threshold / energy)
 
 
+@cache
+def _ends(lightest: float, heaviest: float, energy: float) -> list[float]:
+    return [float(end) for end in coordinate(np.array([lightest, heaviest]), energy)]
+
+
 @dataclass(frozen=True, eq=False)
 class Folding:
     """The tables of one production. States are (charges, generations, quarks), and the grid is the last axis."""
@@ -90,7 +95,7 @@ class Folding:
 
     def stencil(self, threshold: Floats, energy: float) -> Floats:
         """Cubic weights with shape (grid, thresholds). A threshold beyond the grid gets those of its end."""
-        size, (first, last) = len(self.thresholds), coordinate(self.thresholds[[0, -1]], energy)
+        size, (first, last) = len(self.thresholds), _ends(self.thresholds[0], self.thresholds[-1], energy)
         position = (coordinate(threshold.ravel(), energy) - first) * ((size - 1) / (last - first))
         position = np.fmin(np.fmax(position, 0), size - 1)
         start = np.minimum(np.maximum(position.astype(np.intp) - 1, 0), size - 4)

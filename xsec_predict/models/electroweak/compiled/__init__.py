@@ -2,6 +2,4 @@
 
 The formulae are those of `families/electroweak`, which has their meaning. A query is one pair at one point. The nodes
 in s lie along `Lanes`, so their axis is padded, with nodes at which the luminosity is zero.
-
-Numba's cache notices only changes to `queries.py` and `sums.py`. After editing another file, touch those two.
 """
