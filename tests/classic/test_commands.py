@@ -69,7 +69,7 @@ def test_the_command_that_show_input_suggests_runs(pair):
         ("13000 1000021 1000001", 2, "required"),
         ("13000 1000021 1000001 -p 1000 500", 2, "takes 3 values"),
         ("13000 1000021 1000006 -i", 1, "no cross-section"),
-        ("13000 1000021 1000001 -p 100 500 500", 1, "below 200"),
+        ("13000 1000021 1000001 -p 90 500 500", 1, "below 100"),
         ("13000 1000021 1000001 -p 1000 500 500 -g absent", 1, "no folder"),
         ("7000 1000021 1000001 -p 1000 500 500", 1, "xsec-pipeline"),
         ("13000 1000021 1000001 -r absent", 1, "no such file"),

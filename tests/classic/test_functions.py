@@ -89,7 +89,7 @@ def test_feature_values():
     start(STOPS)
     raw = [1400.5, 706.5, 1306, 1182.5, 0.6]
     assert xsec.get_features_dict([STOPS[::-1]], auto_normf=False) == {STOPS[::-1]: raw}
-    scaled = [1200.5 / 2800, 606.5 / 2900, 1206 / 2900, 982.5 / 2800, 0.8]
+    scaled = [*((mass - 100) / 3800 for mass in raw[:4]), 0.8]
     assert xsec.get_features_dict([STOPS])[STOPS] == pytest.approx(scaled)
 
 
@@ -168,11 +168,11 @@ def test_unloading():
 
 def test_checks():
     start(GG, SG)
-    xsec.set_parameter("m1000001", 3100)
+    xsec.set_parameter("m1000001", 7900)
     with pytest.raises(ValueError, match=r"mean is 1182\.5"):
         xsec.eval_xsection(0)
     xsec.parameters.calc_mean_squark_mass()
-    with pytest.raises(ValueError, match="m1000001 = 3100 is above 3000"):
+    with pytest.raises(ValueError, match="m1000001 = 7900 is above 7800"):
         xsec.eval_xsection(0)
     with pytest.warns(XsecWarning, match="out_of_range"):
         assert np.isnan(xsec.eval_xsection(0, check_consistency=False)[0]).tolist() == [False, True]

@@ -11,7 +11,7 @@ import pytest
 import xsec
 from xsec import _pairs, gambit
 from xsec_predict import Predictor, read_spectrum
-from xsec_predict.models.library import installed_orders, shipped_directory
+from xsec_predict.models.library import shipped_directory
 from xsec_predict.support.errors import XsecWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*produced.*:xsec_predict.XsecWarning")
@@ -151,8 +151,6 @@ def test_the_scheme_can_be_chosen():
 
 @pytest.mark.parametrize("order", ["nll", "nnll"])
 def test_the_order_can_be_chosen_and_is_kept(order):
-    if order not in installed_orders(13000, None):
-        pytest.skip(f"no models of the order {order} are installed")
     gambit.set_parameters({"order": order})
     begin()
     result = predict(order=order)

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -162,7 +163,7 @@ def test_what_cannot_be_fitted_is_refused(make_data, fit, points, arguments, ext
 @pytest.mark.parametrize("part", shipped.PARTS)
 def test_the_shipped_models_have_the_settings_that_remake_them(energy, part):
     config = shipped.config_of(energy, part)
-    models = read_models(Predictor.load(energy).directory, energy, config.compute.order)
+    models = read_models(Predictor.load(energy).directory, energy, config.compute.order or "nlo")
     own = [model for model in models if set(model.processes) <= set(config.processes)]
     assert {process for model in own for process in model.processes} == set(config.processes)
     for model in own:
@@ -216,7 +217,7 @@ def test_a_narrow_spread_of_mean_narrows_no_other_mass(make_data, fit, tables):
     done, models = fit(make_data(["gg"], 400, {"uniform": 1}, ranges=(50, 3500), tables=tables))
     limits = Predictor.load(directory=models).domain.limits((1000021, 1000021))
     assert limits["m1000021"] == pytest.approx((200, 3000), abs=20) and limits["mean"][0] > 500
-    assert "narrow the range of gg to mean" in done.output
+    assert re.search(r"narrow the range of gg to .*mean \d+-3000 GeV", done.output)
 
 
 def test_one_familys_negative_values_leave_the_others_their_range(make_data, fit):

@@ -52,7 +52,7 @@ def test_the_training_data_are_flagged(make_data, fit, train, tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [({"energy": 14000}, "have the energy 13000"), ({"ranges": (3100, 3400)}, "within the models' range")],
+    [({"energy": 14000}, "have the energy 13000"), ({"ranges": (4000, 4400)}, "within the models' range")],
 )
 def test_data_that_cannot_be_compared_are_refused(make_data, train, tmp_path, settings, message):
     done = train("validate", SHIPPED, make_data(["gg"], 10, **settings), "-o", tmp_path / "report")

@@ -14,10 +14,10 @@ from predict.files.spectra import EXAMPLE, MASSES, ROOT, SBOTMIX, SHARED, SLHA1,
 
 from xsec_predict import Predictor, read_spectrum
 from xsec_predict.cli.reports.wording import percent
-from xsec_predict.models.library import installed_orders, shipped_directory
+from xsec_predict.models.library import shipped_directory
 from xsec_predict.physics.processes import GROUPS, process_name, record
 
-HIGHEST = installed_orders()[-1]
+HIGHEST = "nnll"
 STRONG = ("--process", "strong")
 
 
