@@ -6,7 +6,15 @@ from typing import ClassVar
 import numpy as np
 
 from xsec_predict.physics import born
-from xsec_predict.physics.parameters import COLUMN, M_TOP, MIXINGS, STRONG_PARAMETERS, THIRD_GENERATION_CAP, mass_name
+from xsec_predict.physics.parameters import (
+    COLUMN,
+    GLUINO_MASS,
+    M_TOP,
+    MIXINGS,
+    STRONG_PARAMETERS,
+    THIRD_GENERATION_CAP,
+    mass_name,
+)
 from xsec_predict.physics.particles import BOTTOM, THIRD_SQUARKS, TOP, flavour, particle_name, state
 from xsec_predict.physics.processes import Process
 from xsec_predict.support.arrays import Floats
@@ -24,6 +32,8 @@ from .strong.virtual import Sheet
 
 _ROUNDING_MASS = 1500.0
 """Prospino's own results jitter by up to 2% at this mass in GeV, and by tens of percent at three times as much."""
+_NEAR = 0.5
+"""Within this distance in GeV of its threshold, a result can be off by any factor."""
 SECTORS = {
     TOP: Sector("stop", "tb", M_TOP, gluino_cap=6.0, mean_layers=(50, 250, 700, 1500, 3500)),
     BOTTOM: Sector("sbottom", "bb", 0.0, gluino_cap=3.0, mean_layers=(1500,)),
@@ -48,6 +58,14 @@ class ThirdGeneration(StrongFamily):
 
     def optional_inputs(self) -> tuple[str, ...]:
         return (*map(mass_name, THIRD_SQUARKS), *MIXINGS)
+
+    def doubts(self, table: Floats, processes: Sequence[Process]) -> Iterator[str]:
+        thresholds = table[:, [COLUMN[GLUINO_MASS]]] + [SECTORS[flavour(pid)].quark_mass for _, pid in processes]
+        if near := int(np.isclose(_masses(table, processes), np.nan_to_num(thresholds), rtol=0, atol=_NEAR).sum()):
+            yield (
+                f"{near} stop or sbottom pair(s) are within {_NEAR:g} GeV of the threshold for decay to a gluino, "
+                "where zero widths make the NLO term singular; do not quote those values"
+            )
 
     def virtual(self, coefficients: Coefficients, spectra: Spectra, process: Process) -> Floats:
         gluino, _ = self.degenerate_masses(spectra, process)
@@ -93,8 +111,13 @@ def _singularities(spectra: Spectra, process: Process) -> Obstacles:
     return {"Prospino is singular exactly at this threshold": gap == SECTORS[flavour(process[1])].quark_mass}
 
 
-def _rounding_doubts(table: Floats, processes: Sequence[Process]) -> Iterator[str]:
-    masses = table[:, [COLUMN[mass_name(process[1])] for process in processes]]
+def _masses(table: Floats, processes: Sequence[Process]) -> Floats:
+    return table[:, [COLUMN[mass_name(pid)] for _, pid in processes]]
+
+
+def _direct_doubts(table: Floats, processes: Sequence[Process]) -> Iterator[str]:
+    yield from PHYSICS.doubts(table, processes)
+    masses = _masses(table, processes)
     if heavy := int((np.isfinite(masses) & (masses > _ROUNDING_MASS)).sum()):
         yield (
             f"{heavy} stop or sbottom pair(s) have a mass above {_ROUNDING_MASS:g} GeV, where rounding in Prospino's "
@@ -112,4 +135,4 @@ PHYSICS = ThirdGeneration(
     prospino_seconds=9.9,
     resummation=Resummation(colours, {"nll": 0.004, "nnll": 0.007}, squark_kappa),
 )
-FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities, _rounding_doubts))
+FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities, _direct_doubts))

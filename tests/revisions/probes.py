@@ -60,6 +60,13 @@ def degenerate():
     return table
 
 
+def at_thresholds():
+    """The gluino is just short of decaying to a squark and a top, or just above the squarks."""
+    table = degenerate()
+    table[:, COLUMN["m1000021"]] = table[:, COLUMN["mean"]] + [171.99, 0.5]
+    return table
+
+
 def moments(array):
     """The size, and a weighted sum in which no term cancels another, so that rounding hardly moves it."""
     array = np.asarray(array)
@@ -103,7 +110,8 @@ def tables_data(*families):
 
 
 def tables(folder):
-    numbers = {}
+    central = TablesCalculator(13000, "CT18NLO")
+    numbers = {f"{family} thresholds": results(central, family, ["central"], at_thresholds()) for family in FAMILIES}
     for order, squarks in OPTIONS:
         calculator = TablesCalculator(13000, "CT18NLO", order=order, squarks=squarks)
         for family in FAMILIES:

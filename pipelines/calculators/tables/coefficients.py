@@ -13,6 +13,8 @@ from ...numerics import cubic
 from ..prospino.partonic import CHANNELS
 from . import nodes
 
+_Stencil = tuple[Ints, Floats]
+"""The nodes around each point, and their weights."""
 _SOFT_ENERGIES = 16
 """How many of an emission node's lowest energies are splined."""
 
@@ -48,23 +50,31 @@ class Coefficients:
 
     def line(self, name: str, column: Floats) -> Floats:
         """The values of a sheet with one row, with shape (points, functions, channels, energies)."""
-        columns, across = cubic(self.arrays[f"{name}/columns"], column)
+        columns, across = self._across(name, column)
         return np.asarray(np.einsum("pj,pjtce->ptce", across, self.arrays[f"{name}/values"][0, columns]))
 
-    def sheet(
-        self, name: str, row: Floats, column: Floats, breaks: Sequence[float] = (), row_breaks: Sequence[float] = ()
-    ) -> Floats:
+    def sheet(self, name: str, row: Floats, column: Floats, row_breaks: Sequence[float] = ()) -> Floats:
         """A sheet's values with shape (points, functions, channels, energies)."""
-        columns, across = cubic(self.arrays[f"{name}/columns"], column, breaks)
-        rows, down = cubic(self.arrays[f"{name}/rows"], row, row_breaks)
+        return self._weighted(name, cubic(self.arrays[f"{name}/rows"], row, row_breaks), self._across(name, column))
+
+    def threshold_sheet(self, name: str, base: Floats, other: Floats, *, pole: bool = False) -> Floats:
+        """The sheet in one mass and the threshold coordinate of another.
+
+        Its values are stored damped. With no `pole` that is undone at the nodes, since dividing afterwards would
+        magnify the interpolation's error into a pole.
+        """
+        name, coordinate = f"{name}/threshold", nodes.threshold_coordinate(base, other)
+        columns, across = self._across(name, coordinate, nodes.THRESHOLD_BREAKS)
+        across /= nodes.pole_damping(coordinate[:, None] if pole else self.arrays[f"{name}/columns"][columns])
+        return self._weighted(name, cubic(self.arrays[f"{name}/rows"], np.log(base)), (columns, across))
+
+    def _across(self, name: str, column: Floats, breaks: Sequence[float] = ()) -> _Stencil:
+        return cubic(self.arrays[f"{name}/columns"], column, breaks)
+
+    def _weighted(self, name: str, along_rows: _Stencil, along_columns: _Stencil) -> Floats:
+        (rows, down), (columns, across) = along_rows, along_columns
         near = self.arrays[f"{name}/values"][rows[:, :, None], columns[:, None]]
         return np.asarray(np.einsum("pij,pijtce->ptce", down[:, :, None] * across[:, None], near))
-
-    def threshold_sheet(self, name: str, base: Floats, other: Floats) -> Floats:
-        """The sheet in one mass and the threshold coordinate of another."""
-        coordinate = nodes.threshold_coordinate(base, other)
-        damped = self.sheet(f"{name}/threshold", np.log(base), coordinate, nodes.THRESHOLD_BREAKS)
-        return damped / nodes.pole_damping(coordinate)[:, None, None, None]
 
 
 def _neighbours(ratios: Floats, log_ratio: Floats) -> tuple[Ints, Floats]:

@@ -13,7 +13,9 @@ def family_of(physics: StrongFamily, driver: Driver | None = None) -> Family:
     driver = driver or Driver(physics)
     return Family(
         physics.name,
-        tables=Method(partial(from_tables.compute, physics), partial(from_tables.obstacles, physics)),
+        tables=Method(
+            partial(from_tables.compute, physics), partial(from_tables.obstacles, physics), doubts=physics.doubts
+        ),
         prospino=Method(driver.compute, driver.obstacles, doubts=driver.doubts),
         tabulation=Tabulation(partial(tabulation.nodes, physics), partial(tabulation.arrays, physics)),
         run_name=physics.run_name,

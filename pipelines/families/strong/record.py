@@ -1,6 +1,6 @@
 """The physics of a strong family."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -93,6 +93,10 @@ class StrongFamily:
 
     def optional_inputs(self) -> tuple[str, ...]:
         """Parameters that K takes into account if they are given."""
+        return ()
+
+    def doubts(self, table: Floats, processes: Sequence[Process]) -> Iterable[str]:
+        """Warnings about values that either calculator gives."""
         return ()
 
     def virtual(self, coefficients: Coefficients, spectra: Spectra, process: Process) -> Floats:

@@ -68,7 +68,7 @@ class Sector:
         sine2 = (2 if state(pid) == 1 else -2) * cosine * np.sqrt(1 - cosine**2)
         cosines2 = (2 * cosine**2 - 1) * (2 * other_cosine[:, None, None] ** 2 - 1)
 
-        g = coefficients.threshold_sheet(self.name, gluino, mass)
+        g = coefficients.threshold_sheet(self.name, gluino, mass, pole=self.quark_mass > 0)
         q = self._q(coefficients, mass, np.log(gluino / mass), np.log(np.minimum(spectra.mean / mass, MEAN_CAP)))
         p, x1, x2 = (
             coefficients.line(f"{self.name}/spectators", np.log(np.minimum(spectator, THIRD_GENERATION_CAP) / mass))

@@ -112,6 +112,35 @@ def test_the_step_and_the_pole_are_resolved():
     assert np.all(np.diff(ks[1:]) > 0)
 
 
+@pytest.mark.parametrize(
+    ("process", "direct_fb"),
+    [
+        (GG, 52.827),
+        ((1000002, 1000021), 155.63),
+        ((1000002, 1000002), 51.806),
+        ((-1000002, 1000002), 8.8628),
+        (SBOTTOM, 0.50840),
+    ],
+)
+def test_only_stops_have_a_pole_at_the_top_threshold(process, direct_fb):
+    """The values are from direct Prospino runs with gluino = mean + m(top) and sbottom = gluino + m(top)."""
+    offsets = np.array([-1e-3, -1e-9, 0, 1e-9])
+    third = {"m1000005": 1344 + 2 * offsets, "m2000005": 1500, "m1000006": 1100, "m2000006": 1400}
+    point = POINT | third | {"m1000021": 1172 + offsets}
+    np.testing.assert_allclose(nlo(point, [process]), direct_fb, rtol=0.004)
+    resummed = TablesCalculator(13000, "CT18NNLO", order="nnll", squarks="produced")
+    sigma_fb = resummed.compute(as_table(point), [process], ["central"]).sigma_fb
+    np.testing.assert_allclose(sigma_fb, sigma_fb.mean(), rtol=0.002)
+
+
+@pytest.mark.parametrize(("process", "gluino"), [(STOP, 828), (SBOTTOM, 1000)])
+def test_a_value_at_a_singular_threshold_is_doubted(process, gluino):
+    table = as_table(POINT | {"m1000021": gluino + np.array([-2, 0, 0.1, 2, np.inf])})
+    (doubt,) = TABLES.doubts(table, [GG, process])
+    assert doubt.startswith("2 stop or sbottom pair(s) are within")
+    assert not TABLES.doubts(table[[0, 3, 4]], [GG, process])
+
+
 def test_interpolation_never_crosses_a_break():
     nodes = np.array([-4, -3, -2, -1, 1, 2, 3, 4.0])
     indices, weights = cubic(nodes, np.array([-0.01, 0.01]), [0])
