@@ -40,8 +40,8 @@ benchmark: .venv/dev  ## The predictor's speed; with OLD=ENVIRONMENT, against th
 benchmark-tables: .venv/dev  ## The tables calculator, against Prospino if XSEC_PROSPINO is set
 	$(BIN)/python benchmarks/tables.py
 
-benchmark-resummation: .venv/dev  ## The resummed orders, against the grids of NLL-fast and NNLL-fast
-	$(BIN)/python benchmarks/resummation.py
+benchmark-resummation: .venv/dev  ## The resummed orders, against the grids of NLL-fast and NNLL-fast in FOLDER=DIR
+	$(BIN)/python benchmarks/resummation.py $(FOLDER)
 
 benchmark-electroweak: .venv/dev  ## Winos and sleptons, against the LHC working group's tables in FOLDER=DIR
 	$(BIN)/python benchmarks/electroweak.py $(FOLDER)

@@ -17,7 +17,6 @@ from threadpoolctl import threadpool_limits
 
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_predict import Predictor
-from xsec_predict.models.library import installed_orders
 from xsec_predict.physics.options import ORDERS
 from xsec_predict.physics.parameters import MASSES, as_table
 from xsec_predict.physics.processes import Process, select
@@ -145,18 +144,6 @@ def milliseconds(family: str, order: str) -> float:
     return 1e3 * (time.process_time() - start) / len(table)
 
 
-def nnll_source(folder: Path) -> tuple[str, Callable[[Floats, Sequence[Process]], Floats]]:
-    """What stands for this project against the working group, and its cross-sections of shape (points, processes)."""
-    if "nnll" in installed_orders(ENERGY, None):
-        predictor = Predictor.load(ENERGY, order="nnll")
-        return "The shipped NNLL models", lambda table, processes: predictor.predict_table(table, processes).sigma_fb
-    calculator = TablesCalculator(ENERGY, str(folder / "pdfsets" / "CT18NNLO"), order="nnll", squarks="produced")
-    return (
-        "NO NNLL MODELS ARE INSTALLED. In their place, the calculator with CT18NNLO",
-        lambda table, processes: np.asarray(calculator.compute(table, processes, SCALES[:1]).sigma_fb)[..., 0],
-    )
-
-
 @click.command(help=__doc__)
 @click.argument("folder", default="../shared", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(folder: Path) -> None:
@@ -180,10 +167,13 @@ def main(folder: Path) -> None:
     restored = RestoredCalculator(ENERGY, nnll.pdf, order="nnll", squarks="produced")
     met += [like_for_like(folder / "nnllfast", name, restored) for name in GRIDS]
 
-    label, sigma_fb = nnll_source(folder)
-    print(f"\n{label}, over the working group's tables.\nTarget: 0.92 to 1.12, up to 3000 GeV.")
+    predictor = Predictor.load(ENERGY, order="nnll")
+    print("\nThe shipped NNLL models, over the working group's tables.\nTarget: 0.92 to 1.12, up to 3000 GeV.")
     print("table              rows  mass in GeV   least     most")
-    met += [against_working_group(folder / "wg", name, sigma_fb) for name in WORKING_GROUP]
+    met += [
+        against_working_group(folder / "wg", name, lambda table, own: predictor.predict_table(table, own).sigma_fb)
+        for name in WORKING_GROUP
+    ]
 
     print(
         "\nCPU milliseconds for one K with 63 variants, and the ratio to NLO.\nfamily   NLO           NLL          NNLL"

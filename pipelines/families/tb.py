@@ -64,7 +64,7 @@ class ThirdGeneration(StrongFamily):
         if near := int(np.isclose(_masses(table, processes), np.nan_to_num(thresholds), rtol=0, atol=_NEAR).sum()):
             yield (
                 f"{near} stop or sbottom pair(s) are within {_NEAR:g} GeV of the threshold for decay to a gluino, "
-                "where zero widths make the NLO term singular; do not quote those values"
+                "where zero widths make the NLO term singular: those values are unreliable, and fits leave them out"
             )
 
     def virtual(self, coefficients: Coefficients, spectra: Spectra, process: Process) -> Floats:
