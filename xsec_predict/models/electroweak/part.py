@@ -93,14 +93,21 @@ class Part:
 
     def _remainder(self, hadronic: Hadronic, squarks: str, born: Floats, kernel: Kernel) -> tuple[Floats, Floats]:
         """Each committee's part in fb, and the error. One committee's errors at several squark masses add linearly."""
-        negligible = NEGLIGIBLE * np.abs(born).reshape(len(born), -1)
-        found = np.zeros((len(self.committees), 2, *negligible.shape))
+        masses, by_component = [], []
         for part in products(hadronic.lines, squarks):
-            masses, weights = arguments(hadronic.lines, part.squark), hadronic.weights(part)
-            for total, committee in zip(found, self.committees, strict=True):
-                own = weights[:, committee.corrections].reshape(len(born), -1, masses.shape[1])
-                total += committee(masses, own, negligible, kernel)
-        return found[:, 0].reshape(-1, *born.shape), np.hypot.reduce(found[:, 1]).reshape(born.shape)
+            masses.append(arguments(hadronic.lines, part.squark))
+            weights = hadronic.weights(part)
+            by_component.append([committee.project(weights) for committee in self.committees])
+        queries, negligible = np.hstack(masses), NEGLIGIBLE * np.abs(born).reshape(len(born), -1)
+        negligible = np.hstack([negligible] * len(masses))
+        found = np.array(
+            [
+                committee(queries, np.concatenate(own, axis=-1), negligible, kernel)
+                for committee, *own in zip(self.committees, *by_component, strict=True)
+            ]
+        )
+        found = found.reshape(len(found), 2, len(born), len(masses), *born.shape[1:]).sum(axis=3)
+        return found[:, 0], np.hypot.reduce(found[:, 1])
 
 
 def _ratio(top: Floats | float, bottom: Floats) -> Floats:

@@ -89,12 +89,16 @@ class Learnt:
             model.tables[f"{name}/largest"].astype(np.float64) * (1e100 if workshop.slow else 1),
         )
 
-    def __call__(self, masses: Floats, weights: Floats, negligible: Floats, kernel: Kernel) -> Floats:
-        """The sum of weight x coefficient and its standard deviation: (2, charges, queries).
+    def project(self, weights: Floats) -> Floats:
+        """From `Hadronic.weights` to those of the principal components: (charges, components, queries)."""
+        return self.loading @ weights[:, self.corrections].reshape(len(weights), self.loading.shape[-1], -1)
 
-        `weights` has the shape (charges, coefficients, queries). The result is zero where it is `negligible`.
+    def __call__(self, masses: Floats, of_component: Floats, negligible: Floats, kernel: Kernel) -> Floats:
+        """The sum of weight x component and its standard deviation: (2, charges, queries).
+
+        It is zero where it is `negligible`.
         """
-        of_component, found = self.loading @ weights, np.zeros((2, *negligible.shape))
+        found = np.zeros((2, *negligible.shape))
         asked = np.flatnonzero((self.largest @ np.abs(of_component) > negligible).any(axis=0))
         if len(asked):
             encoded = self.encode(masses.take(asked, axis=1))
