@@ -22,7 +22,8 @@ _SEA_SHARE, _SEA_FALL = 0.08, 12.0
 
 def _born(s: Floats, arguments: Floats) -> list[Floats]:
     gluino = arguments[0]
-    return [born.gluons_to_gluinos(s, gluino), *born.quarks_to_gluinos(s, gluino, arguments[2:6], arguments[6:10])]
+    squarks = born.squark_to_gluinos(s, gluino, arguments[2:10])
+    return [born.gluons_to_gluinos(s, gluino), *(born.gluon_to_gluinos(s, gluino) + squarks[:4] + squarks[4:])]
 
 
 def _annihilation_rates(s: Floats, squark2: Floats) -> Floats:

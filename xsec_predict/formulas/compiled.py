@@ -1,6 +1,7 @@
 """One compiled loop that runs any tape, so that no formula needs compiling of its own."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,14 +13,23 @@ _WIDTH = 8 * LANES
 """So many columns share the cost of decoding a step."""
 
 
+Program: TypeAlias = tuple[Floats, Ints, Ints, int]
+"""A tape's constants, its code, the registers of its outputs, and the number of registers."""
+
+
+def as_program(tape: Tape) -> Program:
+    return np.array(tape.constants, np.float64), *_allocate(tape)
+
+
 def as_function(tape: Tape) -> Callable[[Floats], Floats]:
     """It takes a contiguous array of shape (inputs, columns)."""
-    code, outputs, registers = _allocate(tape)
-    constants = np.array(tape.constants, np.float64)
+    program = as_program(tape)
 
     def function(x: Floats) -> Floats:
-        out = np.empty((len(outputs), x.shape[1]))
-        (_run_one if x.shape[1] == 1 else _run)(x, constants, code, outputs, registers, out)
+        if x.shape[1] == 1:
+            return run_one(x, *program)
+        out = np.empty((len(tape.outputs), x.shape[1]))
+        _run(x, *program, out)
         return out
 
     return function
@@ -89,9 +99,9 @@ def _run(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int
 
 
 @compiled
-def _run_one(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int, out: Floats) -> None:
+def run_one(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers: int) -> Floats:
     """For one column, which would leave most lanes idle."""
-    r = np.ones(registers)
+    r, out = np.ones(registers), np.empty((len(outputs), 1))
     for index in range(len(x) + len(constants)):
         r[index] = x[index, 0] if index < len(x) else constants[index - len(x)]
     for step in range(len(code)):
@@ -109,6 +119,7 @@ def _run_one(x: Floats, constants: Floats, code: Ints, outputs: Ints, registers:
         r[np.uintp(code[step, 1])] = value
     for index in range(len(outputs)):
         out[index, 0] = r[outputs[index]]
+    return out
 
 
 @compiled

@@ -39,7 +39,7 @@ class _Panels(NamedTuple):
 
 
 class CompiledPosterior:
-    """It has the methods of `Posterior`."""
+    """It has the methods of `Posterior`. Other compiled code passes `for_predict` and `for_mean` to its loops."""
 
     def __init__(self, posterior: "Posterior", factors: Floats) -> None:
         (common, columns), (experts, width, _) = posterior.first.shape, posterior.own.shape
@@ -51,17 +51,17 @@ class CompiledPosterior:
         starts = np.cumsum([0, _whole(columns), *[_whole(width + sums)] * experts])[:-1]
         places = np.column_stack([starts, starts + np.array([common, *[width] * experts])])
         priors = float(posterior.prior_variance), posterior.total_precision.ravel()
-        self._for_predict = *kernel, *panels, self._prior_mean, places, *priors
-        self._for_mean = *kernel, *means, self._prior_mean
+        self.for_predict = *kernel, *panels, self._prior_mean, places, *priors
+        self.for_mean = *kernel, *means, self._prior_mean
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
         out = np.zeros((x.shape[1], len(self._prior_mean))), np.empty(x.shape[1])
-        _predict(np.ascontiguousarray(x, np.float64), *self._for_predict, *out)
+        fill_predictions(np.ascontiguousarray(x, np.float64), *self.for_predict, *out)
         return out
 
     def mean(self, x: Floats) -> Floats:
         mean = np.empty((x.shape[1], len(self._prior_mean)))
-        _mean(np.ascontiguousarray(x, np.float64), *self._for_mean, mean)
+        fill_means(np.ascontiguousarray(x, np.float64), *self.for_mean, mean)
         return mean
 
 
@@ -149,7 +149,7 @@ def _multiply_one(entries: Floats, spans: Ints, k: Floats, v: Floats) -> None:
 
 
 @compiled
-def _mean(
+def fill_means(
     x: Floats, scaling: Floats, nodes: Floats, entries: Floats, spans: Ints, prior_mean: Floats, mean: Floats
 ) -> None:
     k, v = _buffers(len(mean), nodes, spans)
@@ -162,7 +162,7 @@ def _mean(
 
 
 @compiled
-def _predict(
+def fill_predictions(
     x: Floats,
     scaling: Floats,
     nodes: Floats,

@@ -96,8 +96,8 @@ class Posterior:
 
     def predict(self, x: Floats, kernel: Kernel = numpy_kernel) -> tuple[Floats, Floats]:
         """The mean with shape (queries, targets), and the variance over sigma_f^2, for `x` (features, queries)."""
-        if kernel is Kernel.NUMBA and self._compiled:
-            return self._compiled.predict(x)
+        if kernel is Kernel.NUMBA and self.compiled:
+            return self.compiled.predict(x)
         if 0 < x.shape[1] <= _FEW_QUERIES and self.own.size <= _MOST_COPIED:
             means, unit_variances = zip(*map(self._single.predict, x.T.tolist()), strict=True)
             return np.array(means), np.array(unit_variances)
@@ -129,8 +129,8 @@ class Posterior:
         """The mean alone. A single expert needs no variance for it."""
         if len(self.own):
             return self.predict(x, kernel)[0]
-        if kernel is Kernel.NUMBA and self._compiled:
-            return self._compiled.mean(x)
+        if kernel is Kernel.NUMBA and self.compiled:
+            return self.compiled.mean(x)
         if x.shape[1] == 1:
             return self._single.mean(x.ravel().tolist())[None]
         mean = np.empty((x.shape[1], len(self.prior_mean)))
@@ -178,7 +178,8 @@ class Posterior:
         return SingleQuery(self)
 
     @cached_property
-    def _compiled(self) -> "CompiledPosterior | None":
+    def compiled(self) -> "CompiledPosterior | None":
+        """It needs Numba."""
         from .compiled import CompiledPosterior
 
         return None if self._factors is None else CompiledPosterior(self, self._factors)

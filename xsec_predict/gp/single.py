@@ -49,14 +49,13 @@ class SingleQuery:
 
     def _kernel(self, x: list[float]) -> Floats:
         """A row of `kernel.matern`."""
-        r = self._nodes - np.array(
-            [[(own - origin) * factor] for own, (origin, factor) in zip(x, self._scaling, strict=True)]
-        )
+        scaled = np.array([(own - origin) * factor for own, (origin, factor) in zip(x, self._scaling, strict=True)])
+        r = scaled.repeat(self._nodes.shape[1]).reshape(self._nodes.shape)  # quicker than broadcasting
+        r -= self._nodes
         np.abs(r, r)
         k: Floats = np.exp(self._minus.dot(r))
         r += 1.0
-        for feature in range(len(x)):
-            k *= r[feature]
+        k *= np.multiply.reduce(r)
         return k
 
     @cached_property

@@ -143,18 +143,23 @@ def quarks_to_gluinos(s: Floats, gluino: Floats, left: Floats, right: Floats) ->
 
     Beenakker et al., hep-ph/9610490: q qbar -> gluino gluino, here with a mass for each squark.
     """
-    m2, width = gluino * gluino, momentum_range(s, gluino, gluino)
-    velocity2 = width * width / (s * s)
-    total = width * (96 - 32 * velocity2)
-    rest, mixed, plain = s / 2 - m2, 16 / 3 * m2 * s, 24 * s * velocity2
-    for mass in (left, right):
-        e = Exchange.of(s, gluino, gluino, mass)
-        delta2 = e.delta * e.delta
-        above = delta2 * e.excess  # atanh(delta) / delta - 1
-        squared = 128 / 3 * s * ((rest / e.centre - delta2) / e.ends + above)
-        others = (1 + above) * (mixed / e.centre - 48 * s) + plain * (1 - e.ends * e.excess)
-        total = total + 2 * e.delta * (squared + 32 / 3 * e.centre * above + others)
-    return _flux(s) * total / 2
+    return gluon_to_gluinos(s, gluino) + squark_to_gluinos(s, gluino, left) + squark_to_gluinos(s, gluino, right)
+
+
+def gluon_to_gluinos(s: Floats, gluino: Floats) -> Floats:
+    """The s channel of `quarks_to_gluinos`."""
+    width = momentum_range(s, gluino, gluino)
+    return _flux(s) * width * (48 - 16 * (width / s) ** 2)
+
+
+def squark_to_gluinos(s: Floats, gluino: Floats, squark: Floats) -> Floats:
+    """What one squark adds to `quarks_to_gluinos`: its t and u channels, and all their interferences."""
+    e, m2 = Exchange.of(s, gluino, gluino, squark), gluino * gluino
+    delta2 = e.delta * e.delta
+    above = delta2 * e.excess  # atanh(delta) / delta - 1
+    squared = 128 / 3 * s * (((s / 2 - m2) / e.centre - delta2) / e.ends + above)
+    others = (1 + above) * (16 / 3 * m2 * s / e.centre - 48 * s) + 24 * e.width**2 / s * (1 - e.ends * e.excess)
+    return _flux(s) * e.delta * (squared + 32 / 3 * e.centre * above + others)
 
 
 def squark_gluino(s: Floats, squark: Floats, gluino: Floats) -> Floats:

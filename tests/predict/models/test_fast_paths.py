@@ -103,6 +103,8 @@ def test_every_formula_of_the_shipped_models_can_be_traced():
     assert all(evaluator._leading.formula(own).tape for own in evaluator._leading.pairs)
     assert all(part.tape for own in evaluator._leading.pairs for part in evaluator._leading.node_formulas(own))
     assert all(step.formula.tape for step in evaluator._ks.plan(True))
+    for process in (PROCESSES[0], PROCESSES[-1]):
+        assert predictor._schedule((process,))[0]._parts[0].evaluator._compiled._for_one
 
 
 def test_the_arguments_of_one_point_are_those_of_a_batch():

@@ -1,8 +1,14 @@
 """`BornTimesK` in compiled loops."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
+from ...formulas.compiled import as_program, run_one
 from ...gp.accelerator import Kernel
+from ...gp.compiled import fill_means, fill_predictions
+from ...gp.posterior import Posterior
 from ...support.arrays import Floats, Ints
 from ...support.lanes import LANES, add_product, compiled, load, spread, store
 from ..evaluation import Estimate
@@ -28,6 +34,10 @@ class CompiledResults:
         self._moments = np.ascontiguousarray(leading.moments)
 
     def __call__(self, given: Floats, errors: bool) -> Estimate:
+        if self._count == given.shape[1] == 1 and self._for_one:
+            found, changes = _one_result(given, *self._for_one)
+            shifts, directions = changes[..., :_SHIFTS], changes[..., _SHIFTS : len(self._ks.changes)]
+            return Estimate(found[_SIGMA], found[_VARIANCE], shifts, found[_PDF], directions)
         shape, count = (given.shape[1], self._count), len(self._ks.changes) * errors
         found, changes = np.zeros((5, *shape)), np.zeros((*shape, -(-count // LANES) * LANES))
         central, varied = self._leading.table("central"), self._leading.table("varied") if errors else _NO_TABLE
@@ -48,6 +58,56 @@ class CompiledResults:
         return Estimate(
             found[_SIGMA], found[_VARIANCE], changes[..., :_SHIFTS], found[_PDF], changes[..., _SHIFTS:count]
         )
+
+    @cached_property
+    def _for_one(self) -> tuple[Any, ...]:
+        """The arguments of `_one_result`; none for a model that it cannot serve."""
+        ((own, born),), (step, *others) = self._pairs, self._ks.plan(True)
+        if others or len(step.factors) != 2 or not (born.tape and step.formula.tape):
+            return ()
+        k, variants = step.factors
+        assert isinstance(k.regressor, Posterior)
+        assert isinstance(variants.regressor, Posterior)
+        if len(variants.regressor.own) or not (k.regressor.compiled and variants.regressor.compiled):
+            return ()
+        tables = self._leading.table("central"), self._leading.table("varied"), self._moments
+        return (
+            (own.arguments.ravel(), as_program(born.tape), (own.subprocesses, own.factors, *tables)),
+            (step.arguments.ravel(), as_program(step.formula.tape)),
+            (k.regressor.compiled.for_predict, np.ascontiguousarray(k.trend), k.signal2),
+            (variants.regressor.compiled.for_mean, np.ascontiguousarray(variants.trend)),
+        )
+
+
+@compiled
+def _one_result(given: Floats, of_lo: Any, of_features: Any, of_k: Any, of_variants: Any) -> tuple[Floats, Floats]:
+    """The steps of `CompiledResults` for one process at one point, where Python's calls would take the most time."""
+    (rows, born, tables), (k_rows, encoder) = of_lo, of_features
+    (for_predict, trend, signal2), (for_mean, trends) = of_k, of_variants
+    count, first = trends.shape[1], np.zeros(1, np.intp)
+    found, changes = np.zeros((5, 1, 1)), np.zeros((1, 1, -(-count // LANES) * LANES))
+    _fold(run_one(_chosen(given, rows), *born), *tables, found, changes)  # type: ignore[call-arg]
+    encoded = run_one(_chosen(given, k_rows), *encoder)
+    features = encoded[: len(encoded) - len(trend)]
+    mean, variance, means = np.zeros((1, 1)), np.zeros(1), np.zeros((1, count))
+    fill_predictions(features, *for_predict, mean, variance)  # type: ignore[call-arg]
+    fill_means(features, *for_mean, means)  # type: ignore[call-arg]
+    for row in range(len(trend)):
+        basis = encoded[len(features) + row, 0]
+        mean[0, 0] += basis * trend[row, 0]
+        for target in range(count):
+            means[0, target] += basis * trends[row, target]
+    _times_k(mean, first, first, first, variance, signal2, found)
+    _vary(means, first, first, first, count, found, changes)
+    return found, changes
+
+
+@compiled
+def _chosen(given: Floats, rows: Ints) -> Floats:
+    column = np.zeros((len(rows), 1))
+    for place, row in enumerate(rows):
+        column[place, 0] = given[row, 0]
+    return column
 
 
 @compiled

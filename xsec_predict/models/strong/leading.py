@@ -162,7 +162,7 @@ class LeadingOrder:
         """`np.add.reduceat`, which is slow along the first axis of a large array."""
         if len(parts) == len(self._starts):
             return parts
-        if parts.size == len(parts):
+        if parts.shape[1] == 1:
             return np.add.reduceat(parts, self._starts)
         sums = parts.take(self._starts, axis=0)
         for functions, rows in self._further:
