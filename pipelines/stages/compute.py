@@ -40,8 +40,8 @@ TABLES_BLOCK = 250
 """Points in a chunk of the `tables` calculator."""
 _LOWEST_ENERGY = 1000.0
 _GAP_REASONS = {
-    Gap.NOT_POSITIVE: "the central value is not positive, as the PDF is negative at large x",
-    Gap.TOO_SMALL: "the central value is zero or below 1e-32 fb",
+    Gap.NOT_POSITIVE: "the central value is not positive, from a negative PDF at large x or a pole of zero width",
+    Gap.TOO_SMALL: "the central value is below 1e-32 fb, or zero because a coupling vanishes",
 }
 _MOST_EXPLAINED = 500
 _ATTACHMENTS = f"{SUPPLEMENT}attachments"

@@ -58,6 +58,10 @@ class Sector:
         """Whether these are squarks, whose phase matters and whose broken entries refuse the file."""
         return self.kind == "squarks"
 
+    def has(self, blocks: Blocks, block: str) -> bool:
+        """Whether a file has one of these matrices. The sleptons' may be wholly imaginary."""
+        return block in blocks if self.coloured else blocks.has_matrix(block)
+
 
 def _codes(first: int) -> tuple[int, ...]:
     return tuple(base + first + step for base in (1000000, 2000000) for step in (0, 2, 4))
@@ -83,7 +87,7 @@ class Identifier:
         """Add them to the findings, given the masses under the file's own codes."""
         in_file = np.array([masses[code] for code in self.sector.codes])
         self.findings.values[self.sector.cosine] = 1.0
-        if self.sector.slha2 in self.blocks:
+        if self.sector.has(self.blocks, self.sector.slha2):
             self._read_slha2(in_file)
         else:
             self._read_slha1(in_file)
@@ -92,12 +96,12 @@ class Identifier:
         blocks, sector, findings = self.blocks, self.sector, self.findings
         findings.values.update(zip(sector.names, masses.tolist(), strict=True))
         by_mass = blocks.optional("MODSEL", 6) in sector.violating or findings.renumbered
-        if sector.slha1 not in blocks and by_mass and order_matters(masses):
+        if not sector.has(blocks, sector.slha1) and by_mass and order_matters(masses):
             reason = f"the {sector.kind} are SLHA2 mass states, and there is no {sector.slha2} to identify them"
             findings.reject(sector.names, reason)
         elif np.isinf(masses[_THIRD]).all():
             return
-        elif sector.slha1 in blocks:
+        elif sector.has(blocks, sector.slha1):
             if (row := self._first_row()) is not None:
                 self._set_cosine(sector.slha1, row)
         else:
@@ -118,7 +122,7 @@ class Identifier:
         rows = _assign(weights)
         if rows == sorted(rows):
             self._fill_omitted_rows(weights)
-        elif sector.slha1 in blocks and not _ascending(masses):
+        elif sector.has(blocks, sector.slha1) and not _ascending(masses):
             self._settle_two_orders(masses, rows)
             return
         findings.values.update(zip(sector.names, masses[rows].tolist(), strict=True))
@@ -140,7 +144,7 @@ class Identifier:
             findings.withhold([sector.cosine], first)
             return
         self._set_cosine(sector.slha2, pair / (np.linalg.norm(pair) or 1))
-        if not by_flavour or sector.slha1 not in self.blocks or (row := self._first_row()) is None:
+        if not by_flavour or not sector.has(self.blocks, sector.slha1) or (row := self._first_row()) is None:
             return
         if sector.cosine not in findings.unusable and abs(pair[0] * row[1] - pair[1] * row[0]) > 0.05:
             reason = f"{sector.slha1} and {sector.slha2} give different {sector.third} mixing angles"

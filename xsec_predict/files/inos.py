@@ -10,6 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ..families.electroweak.couplings import M_W
 from ..physics.parameters import MATRICES, mass_name
 from ..physics.particles import CHARGINOS, NEUTRALINOS, particle_name
 from ..support.arrays import Floats
@@ -26,8 +27,11 @@ ZERO_TOLERANCE = 0.03
 """How large Y12, Y33 and Y44 may be, as a fraction of the largest mass."""
 MATCH_TOLERANCE = 0.1
 """How far X11 may be from Y22, and X22 from -Y34."""
+W_FACTOR = 1.5
+"""By what factor the W's mass from X12 and X21 may be off. Loop corrections move it by up to 6%."""
 
 _WIDEST = 8
+_ENTRY_ROUNDING = 1e-3
 _PURE = (0, 0.5**0.5, 1)
 
 
@@ -132,6 +136,10 @@ def _contradictions(n: _Mixing, u: _Mixing, v: _Mixing) -> Iterator[str]:
         opposed = (charged * neutral.conjugate()).real < 0
         if opposed if pure else abs(charged - neutral) > MATCH_TOLERANCE * max(abs(charged), abs(neutral)):
             flaws.append(f"{name} is {_shown(neutral)} GeV for the neutralinos but {_shown(charged)} for the charginos")
+    w_mass = np.hypot(abs(x[0, 1]), abs(x[1, 0])) / 2**0.5
+    rounding = _ENTRY_ROUNDING * np.abs(u.masses).max()
+    if not pure and (w_mass > M_W * W_FACTOR + rounding or w_mass < M_W / W_FACTOR - rounding):
+        flaws.append(f"the charginos' mixing and masses need a W of {w_mass:.3g} GeV")
     if flaws:
         yield (
             f"the masses of the neutralinos and charginos do not fit their mixing matrices: {'; '.join(flaws)}. "

@@ -40,8 +40,8 @@ def read_sleptons(blocks: Blocks) -> Findings:
 
 def _identify_sneutrinos(blocks: Blocks, masses: Floats, findings: Findings) -> None:
     findings.values.update(zip(_NAMES, masses.tolist(), strict=True))
-    if "SNUMIX" not in blocks:
-        unidentified = SLEPTONS.slha1 not in blocks and SLEPTONS.slha2 not in blocks
+    if not blocks.has_matrix("SNUMIX"):
+        unidentified = not (blocks.has_matrix(SLEPTONS.slha1) or blocks.has_matrix(SLEPTONS.slha2))
         by_mass = findings.renumbered or (unidentified and blocks.optional("MODSEL", 6) in SLEPTONS.violating)
         if by_mass and order_matters(masses):
             findings.reject(_NAMES, "the sneutrinos are SLHA2 mass states, and there is no SNUMIX to identify them")

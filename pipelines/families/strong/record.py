@@ -85,7 +85,8 @@ class StrongFamily:
     def degenerate_masses(self, spectra: Spectra, process: Process) -> tuple[Floats, Floats]:
         """The gluino and squark masses that K is computed with, after the caps."""
         gluino, mean = spectra.gluino, spectra.mean
-        return np.minimum(gluino, self.gluino_cap * mean), np.minimum(mean, self.squark_cap * gluino)
+        with np.errstate(invalid="ignore"):  # no cap, times a mass of zero
+            return np.minimum(gluino, self.gluino_cap * mean), np.minimum(mean, self.squark_cap * gluino)
 
     def scale(self, spectra: Spectra, process: Process) -> Floats:
         """The central scale, which is half the threshold of the degenerate process."""

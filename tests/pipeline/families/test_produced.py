@@ -52,7 +52,8 @@ def test_only_the_gluino_and_the_own_squarks_matter(process):
 
 
 @pytest.mark.parametrize(
-    ("mass", "reason"), [(np.nan, "missing"), (np.inf, "missing"), (-800, "not positive"), (20, "range")]
+    ("mass", "reason"),
+    [(np.nan, "missing"), (np.inf, "missing"), (-800, "not positive"), (0, "not positive"), (20, "range")],
 )
 def test_a_bad_squark_empties_its_own_processes_alone(mass, reason):
     table = SPLIT[:1].copy()

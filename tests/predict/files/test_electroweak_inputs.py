@@ -126,6 +126,8 @@ SAME = {
         VMIX=matrix("RVMIX", INOS.v * -1j, "IVMIX"),
     ),
     "STAUMIX twice": INOS.text(extra=block("STAUMIX # Imag. part", {(1, 1): 0.0, (1, 2): 1e-17})),
+    "STAUMIX wholly imaginary": INOS.text(STAUMIX=matrix("STAUMIX", 1j * STAUS)),
+    "SELMIX wholly imaginary": INOS.text(STAUMIX=slha2_sleptons(by_mass=False, phases=1j)[1]),
     "SELMIX by flavour": INOS.text(STAUMIX=BY_FLAVOUR),
     "SELMIX and STAUMIX, no SNUMIX": INOS.text(extra=BY_FLAVOUR.partition("BLOCK SNUMIX")[0]),
     "SMUMIX": INOS.text(extra=matrix("SMUMIX", np.array([[0.02, 0.9998], [0.9998, -0.02]]))),
@@ -257,6 +259,7 @@ def test_zero_is_a_mass_and_an_absent_one_is_infinite(read):
 
 WARNED = {
     "masses reset": (INOS.text({1000023: 9000.0, 1000025: 9000.0}), "do not fit their mixing"),
+    "winos reset": (INOS.text({1000023: 200.0, 1000024: 200.0}), "do not fit their mixing.*need a W of 1"),
     "signs lost": (replace(INOS, masses=abs(INOS.masses)).text(), "not zero where it must be.*lost their signs"),
     "charginos swapped": (replace(INOS, u=INOS.u[::-1], v=INOS.v[::-1]).text(), r"M2 is 380 GeV for the neutralinos"),
     "higgsinos of one sign": (HIGGSINOS.text({1000023: 302.0}), "masses of opposite sign"),
