@@ -152,7 +152,7 @@ def _families_for(predictor: Predictor, axes: Sequence[Axis]) -> dict[str, tuple
 def _grid(
     axes: Sequence[Axis], values: Sequence[Floats], base: Mapping[str, float] | None, fixed: Mapping[str, float]
 ) -> Floats:
-    """A varied mass keeps the sign that it has in `base`."""
+    """A varied mass stays negative if it is so in `base`, and so does a neutralino's or chargino's that is fixed."""
     if len({frozenset(parameters_named(axis.name)) for axis in axes}) < len(axes):
         raise InputError("the two axes must be different masses")
     start = _UNMIXED if base is None else base
@@ -161,10 +161,8 @@ def _grid(
     for settings in (fixed, varied):
         for name in sorted(settings, key=lambda name: -len(parameters_named(name))):  # one squark overrides `squarks`
             for parameter in parameters_named(name):
-                negative = (
-                    settings is varied and parameter in (GLUINO_MASS, *INO_MASSES) and start.get(parameter, 0) < 0
-                )
-                point[parameter] = -settings[name] if negative else settings[name]
+                signed = parameter in INO_MASSES or (settings is varied and parameter == GLUINO_MASS)
+                point[parameter] = -np.abs(settings[name]) if signed and start.get(parameter, 0) < 0 else settings[name]
     if not any(np.isnan(point.get(name, nan)).any() for name in LIGHT_MASSES):
         point.pop("mean", None)
     return as_table(point)

@@ -117,3 +117,12 @@ def test_bad_requests(xsec, tmp_path, arguments, status, phrase):
 def test_missing_matplotlib_names_the_extra(xsec, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "[plot]" in xsec("plot", "--vary", "gluino", 500, 900, "-o", "x.png", status=1).stderr
+
+
+def test_a_neutralino_that_is_set_keeps_its_negative_sign():
+    predictor, half = Predictor.load(), 0.5**0.5
+    base = {name: 0 if "mix" in name else np.inf for name in PARAMETERS if name != "mean"}
+    base |= {"m1000022": 300, "nmix13": half, "nmix14": -half, "m1000023": -300, "nmix23": half, "nmix24": half}
+    found = scan(predictor, [Axis("N1", 200, 400)], ["1000022,1000023"], base, {"N2": 250})
+    expected = predictor.predict(base | {"m1000022": 200, "m1000023": -250}, "1000022,1000023")
+    assert found.total.central[0] == pytest.approx(expected.sigma_fb[0, 0], rel=1e-3)
