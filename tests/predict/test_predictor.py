@@ -254,3 +254,11 @@ class TestFactorCache:
         (output,) = {run.communicate()[0] for run in runs}
         assert output.startswith("{") and "," not in output
         assert len(list((tmp_path / "cache").iterdir())) == 1
+
+
+def test_an_imaginary_part_is_never_dropped():
+    predictor = Predictor.load()
+    with pytest.raises(XsecError, match="nmix31 must be real: give its imaginary part as imnmix31"):
+        predictor.predict(POINT | {"nmix31": np.array([0.5j])}, "nn")
+    found = predictor.predict(POINT | {"m1000021": np.array([1400 + 0j])}, "gg")
+    assert found.sigma_fb == pytest.approx(predictor.predict(POINT, "gg").sigma_fb)

@@ -148,9 +148,15 @@ def _width(names: Iterable[str]) -> int:
 
 def _numbers(name: str, value: ArrayLike) -> Floats:
     try:
-        return np.asarray(value, dtype=np.float64)
+        if not np.iscomplexobj(value):
+            return np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a number or an array of numbers: {error}") from None
+    numbers = np.asarray(value)
+    if numbers.imag.any():
+        hint = f": give its imaginary part as im{name}" if f"im{name}" in COLUMN else ""
+        raise InputError(f"{name} must be real{hint}")
+    return np.asarray(numbers.real, dtype=np.float64)
 
 
 def _fill_mean(table: Floats) -> None:
