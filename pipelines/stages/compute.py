@@ -41,7 +41,7 @@ TABLES_BLOCK = 250
 _LOWEST_ENERGY = 1000.0
 _GAP_REASONS = {
     Gap.NOT_POSITIVE: "the central value is not positive, from a negative PDF at large x or a pole of zero width",
-    Gap.TOO_SMALL: "the central value is below 1e-32 fb, or zero because a coupling vanishes",
+    Gap.TOO_SMALL: "the central value is zero or below 1e-32 fb, as when a coupling vanishes",
 }
 _MOST_EXPLAINED = 500
 _ATTACHMENTS = f"{SUPPLEMENT}attachments"

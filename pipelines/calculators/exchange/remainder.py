@@ -25,6 +25,8 @@ from .born import exchange_terms, propagators
 SHIPPED_EXCHANGE = Path(__file__).parents[2] / "data" / "exchange.h5"
 _LIGHTEST, _HEAVIEST = nodes.mass_at(nodes.MASS_AXIS[-1]), nodes.mass_at(nodes.MASS_AXIS[0])
 """A produced mass over the squark's. Beyond either end the ratios to the Born term no longer change."""
+_TIE = 1e-14
+"""A squark exactly as heavy as a produced particle cannot decay to it, so it belongs below the break in the tables."""
 
 
 class Term(NamedTuple):
@@ -130,7 +132,7 @@ class Remainder:
     @cached_property
     def _stencils(self) -> list[tuple[Ints, Floats]]:
         *masses, squark = self._bounded
-        return [_stencil(nodes.MASS_AXIS, nodes.signed_root(np.log(squark / mass)), (0,)) for mass in masses]
+        return [_stencil(nodes.MASS_AXIS, nodes.signed_root(np.log(squark / mass) - _TIE), (0,)) for mass in masses]
 
     @cached_property
     def _loop_ratios(self) -> Floats:

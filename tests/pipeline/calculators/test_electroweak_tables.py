@@ -81,3 +81,10 @@ def test_a_pair_without_a_value_is_explained_and_spares_the_others():
     assert "below 100" in MEAN.explain(table[0], (1000022, 1000022))
     assert MEAN.explain(table[0], (1000022, 1000023)) == ""
     assert np.isnan(nlo(MEAN, table[:, :16])).all()
+
+
+def test_squarks_exactly_as_heavy_as_the_pair_give_the_limit_of_lighter_ones():
+    winos = {"m1000021": 1500, "m1000023": 400, "m1000024": 400, "nmix22": 1, "umix11": 1, "vmix11": 1}
+    table = as_table(winos | dict.fromkeys(LIGHT_MASSES, np.array([400, 399.999])))
+    equal, lighter = nlo(MEAN, table, [(1000023, 1000024)])
+    assert equal == pytest.approx(lighter, rel=0.005)
