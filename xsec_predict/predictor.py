@@ -20,7 +20,7 @@ from .models.schedule import Outputs, Schedule
 from .models.splitting import SplitCheck
 from .physics.options import scheme_for
 from .physics.parameters import COLUMN, PARAMETERS, STRONG_PARAMETERS, as_table, mass_name
-from .physics.processes import PROCESSES, Process, Selection, select_among
+from .physics.processes import PROCESSES, Process, Selection, family, select_among
 from .physics.provenance import Provenance
 from .physics.ranges import Cause
 from .result import Result
@@ -88,6 +88,10 @@ class Predictor:
 
     def provenance_of(self, process: Process) -> Provenance:
         return self._library.model_for(self.resolve(process)[0]).provenance
+
+    def order_of(self, process: Process) -> str:
+        """The highest order that the models have for a process, up to the one that was asked for."""
+        return self._library.orders[family(self.resolve(process)[0])]
 
     @property
     def energy(self) -> float:

@@ -84,3 +84,15 @@ def test_a_folder_without_an_order_says_so(tmp_path):
     assert Predictor.load(directory=tmp_path, order="nll").predict(POINT).orders == ("nll",)
     with pytest.raises(XsecError, match="no models of the order nnll, only of nlo, nll"):
         Predictor.load(directory=tmp_path, order="nnll")
+
+
+def test_a_family_without_the_order_gives_its_highest_and_says_so(tmp_path):
+    for name in ("gg.h5", "gg-nnll.h5", "tb.h5"):
+        shutil.copy(Predictor.load().directory / name, tmp_path)
+    with pytest.warns(XsecWarning, match="no model of tb at the order nnll, so its results are at nlo"):
+        result = Predictor.load(directory=tmp_path, order="nnll").predict(POINT)
+    assert result.orders == ("nnll", *["nlo"] * 4)
+    for columns, family, order in ((slice(1), "gg", "nnll"), (slice(1, None), "tb", "nlo")):
+        alone = Predictor.load(order=order).predict(POINT, family)
+        np.testing.assert_allclose(result.sigma_fb[:, columns], alone.sigma_fb, rtol=1e-9)
+        np.testing.assert_allclose(result.total(family).pdf, alone.total().pdf, rtol=0.01)

@@ -16,7 +16,7 @@ from ..predictor import Predictor
 from ..support.errors import FileError, XsecError
 from . import options, sources
 from .guard import require_stdout
-from .reports.wording import order_of, references, wrapped
+from .reports.wording import references, wrapped
 
 _ALPHAS = {
     "members": "with the set's alpha_s members",
@@ -99,4 +99,4 @@ def _describe(predictor: Predictor) -> Iterator[str]:
         found = predictor.accuracy.get(name)
         figures = f"{found['points']:>8}{found['median']:>9.3%}{found['p99']:>12.3%}" if found else "  not measured"
         label = f"{name}  {FAMILIES[name].title}"
-        yield f"    {label:32}{order_of(predictor, processes[0]).upper():>5}{len(processes):>10}{figures}"
+        yield f"    {label:32}{predictor.order_of(processes[0]).upper():>5}{len(processes):>10}{figures}"

@@ -1,6 +1,7 @@
 """Finding the models of an energy, or in a folder."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -11,7 +12,7 @@ from typing import Any
 from ..families import FAMILIES
 from ..physics.options import ORDERS
 from ..physics.processes import Process, family, process_name
-from ..support.errors import FileError, FormatError, InputError, UnknownProcessError
+from ..support.errors import FileError, FormatError, InputError, UnknownProcessError, XsecWarning
 from .model import Model
 from .model_file import file_name, read_model
 
@@ -50,16 +51,10 @@ def folder_for(energy: float | None, directory: str | os.PathLike[str] | None) -
 
 
 def installed_orders(energy: float | None = None, directory: str | os.PathLike[str] | None = None) -> list[str]:
-    """From the lowest, the orders at which a folder gives every family of its own that has such an order."""
+    """From the lowest, the orders at which a folder has a model."""
     folder = folder_for(energy, directory)
-    present = _families_in(folder)
-    resummed = [
-        order
-        for order in ORDERS[1:]
-        if (names := [name for name in present if order in FAMILIES[name].orders])
-        and all((folder / file_name(name, order)).exists() for name in names)
-    ]
-    return [ORDERS[0], *resummed]
+    present = {order for name in _families_in(folder) for order in _orders_in(folder, name)}
+    return [order for order in ORDERS if order in present]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +70,16 @@ class Library:
     def open(cls, folder: Path, energy: float | None, order: str = "nlo") -> "Library":
         """A user's models are read and checked at once. The shipped ones are read when they are first asked for."""
         wanted = ORDERS[: ORDERS.index(order) + 1]
-        orders = {name: [one for one in wanted if one in FAMILIES[name].orders][-1] for name in _families_in(folder)}
-        found = {name: own for name, own in orders.items() if (folder / file_name(name, own)).exists()}
+        found = {name: [one for one in _orders_in(folder, name) if one in wanted][-1] for name in _families_in(folder)}
         if order not in found.values():
             raise InputError(
                 f"{folder} has no models of the order {order}, only of {', '.join(installed_orders(None, folder))}: "
                 f"train them with `xsec-pipeline run CONFIG --order {order}`"
             )
+        for name, own in found.items():
+            if own != order and order in FAMILIES[name].orders:
+                message = f"{folder} has no model of {name} at the order {order}, so its results are at {own}"
+                warnings.warn(message, XsecWarning, stacklevel=3)
         library = cls(folder, found)
         if not library.is_shipped:
             for own in dict.fromkeys(found.values()):
@@ -146,6 +144,10 @@ def read_models(folder: Path, energy: float | None, order: str = "nlo") -> tuple
 
 def _shipped(name: str, orders: dict[str, str]) -> Library:
     return Library(SHIPPED / name, orders)
+
+
+def _orders_in(folder: Path, name: str) -> list[str]:
+    return [order for order in ORDERS if order in FAMILIES[name].orders and (folder / file_name(name, order)).exists()]
 
 
 def _families_in(folder: Path) -> list[str]:

@@ -63,9 +63,9 @@ class Schedule:
         self.provenances = tuple(model.provenance for model in self.models)
         self.resummed = set(self.orders) != {"nlo"}
         self.lacks = {name for model in self.models for name in model.lacks}
-        members: dict[tuple[str, bool], list[int]] = {}
+        members: dict[tuple[str, bool, str], list[int]] = {}
         for index, model in enumerate(self.models):
-            members.setdefault((model.record.group, bool(model.tables)), []).append(index)
+            members.setdefault((model.record.group, bool(model.tables), model.order), []).append(index)
         resummed = [model for model in dict.fromkeys(self.models) if model.order != "nlo" and model.tables]
         main = (resummed or self.models)[0].provenance
         self._directions = main.pdf_members // (2 if main.pdf_error_type == "hessian" else 1)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xsec_predict.physics.parameters import COLUMN
-from xsec_predict.physics.processes import Process, family, inputs, process_name
+from xsec_predict.physics.processes import Process, family, inputs, process_name, record
 from xsec_predict.physics.ranges import Status
 from xsec_predict.predictor import Predictor
 from xsec_predict.result import Result
@@ -49,7 +49,9 @@ class Comparison:
 
     @classmethod
     def of(cls, predictor: Predictor, data: DataSet) -> "Comparison":
-        if not (processes := [process for process in predictor.available if process in data.processes]):
+        wanted = [p for p in predictor.available if predictor.order in record(p).orders]
+        lagging = {p for p in wanted if predictor.order_of(p) != predictor.order}
+        if not (processes := [p for p in predictor.available if p in data.processes and p not in lagging]):
             raise InputError(f"the models and {data.path} have no process in common")
         processes = [p for p in processes if predictor.provenance_of(p).pdf == data.provenance.pdf] or processes
         for name in ("energy", "pdf"):

@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import re
+import shutil
 import subprocess
 
 import jsonschema
@@ -170,3 +171,12 @@ def test_real_spectra_fit_a_screen(xsec, name):
     lines = xsec("summary", SHARED / "slha" / name).stdout.splitlines()
     assert (max(map(len, lines)) <= 100, len(lines) <= 45) == (True, True)
     assert re.match(r"(Partial t|T)otal: \d", lines[1])
+
+
+def test_each_row_has_the_order_of_its_own_model(xsec, tmp_path):
+    for name in ("gg.h5", "gg-nnll.h5", "tb.h5"):
+        shutil.copy(shipped_directory(13000) / name, tmp_path)
+    done = xsec("summary", EXAMPLE, "--models", tmp_path, "--format", "csv")
+    orders = {row["family"]: row["order"] for row in records(done.stdout)}
+    assert (orders["gg"], orders["tb"]) == ("nnll", "nlo")
+    assert "no model of tb at the order nnll" in done.stderr

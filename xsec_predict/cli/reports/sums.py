@@ -13,7 +13,6 @@ from ...predictor import Predictor
 from ...result import Result, Total
 from ...support.arrays import Floats
 from ..advice import reason
-from .wording import order_of
 
 WORTH_A_BOUND = 0.01
 """Terms that are too heavy get a word if they could add more than this share."""
@@ -50,7 +49,7 @@ def entries_of(predictor: Predictor, processes: Sequence[Process]) -> list[Entry
             name,
             tuple(sorted(own, key=places.__getitem__)),
             tuple(sorted(places[process] for process in own)),
-            tuple(sorted({order_of(predictor, process) for process in own}, key=ORDERS.index)),
+            tuple(sorted({predictor.order_of(process) for process in own}, key=ORDERS.index)),
         )
         for name, own in (members | {EVERYTHING: list(processes)}).items()
     ]

@@ -12,7 +12,7 @@ import numpy as np
 from ...files.points import Chunk
 from ...files.text import printable
 from ...physics.citations import bibtex
-from ...physics.options import ORDER_NAMES, ORDERS
+from ...physics.options import ORDER_NAMES
 from ...physics.processes import Process, family, record
 from ...predictor import Predictor
 from ...result import Result, Total
@@ -63,16 +63,11 @@ def point_title(chunk: Chunk, row: int) -> str:
     return printable(("" if chunk.spectrum else "point ") + chunk.names[row] + (f" ({kept})" if kept else ""))
 
 
-def order_of(predictor: Predictor, process: Process) -> str:
-    """The highest order of a process's family, up to the predictor's."""
-    return [order for order in ORDERS[: ORDERS.index(predictor.order) + 1] if order in record(process).orders][-1]
-
-
 def calculations(predictor: Predictor, processes: Sequence[Process]) -> str:
     """The order and the PDF set, for each group of processes if they differ."""
     groups: dict[str, dict[str, None]] = {}
     for process in _one_of_each_family(processes):
-        text = f"{ORDER_NAMES[order_of(predictor, process)]} with {printable(predictor.provenance_of(process).pdf)}"
+        text = f"{ORDER_NAMES[predictor.order_of(process)]} with {printable(predictor.provenance_of(process).pdf)}"
         groups.setdefault(text, {})[record(process).group] = None
     if len(groups) == 1:
         return next(iter(groups))
@@ -82,7 +77,7 @@ def calculations(predictor: Predictor, processes: Sequence[Process]) -> str:
 def settings(predictor: Predictor, processes: Sequence[Process]) -> dict[str, Any]:
     """The same for programs, with the scheme."""
     families = {
-        family(process): {"order": order_of(predictor, process), "provenance": asdict(predictor.provenance_of(process))}
+        family(process): {"order": predictor.order_of(process), "provenance": asdict(predictor.provenance_of(process))}
         for process in _one_of_each_family(processes)
     }
     return {"order": predictor.order, "squarks": predictor.squarks, "families": families}
