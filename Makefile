@@ -67,7 +67,7 @@ $(BIN)/python:
 	touch $@ .venv/base
 
 .venv/dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ .venv/base .venv/docs
 
 .venv-oldest/test: pyproject.toml .ci/oldest.py

@@ -47,7 +47,7 @@ def pure_states(predictor: Predictor, processes: list[Process], mass: Floats) ->
 
 
 @click.command(help=__doc__)
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("folder", default="../shared/wg-ew", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(folder: Path) -> None:
     found = []
     print(f"{'table':40}{'GeV':>7}{'masses':>8}  ratios")
