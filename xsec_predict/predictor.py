@@ -26,11 +26,14 @@ from .physics.ranges import Cause
 from .result import Result
 from .support.arrays import Floats
 from .support.errors import InputError, XsecWarning
+from .support.memory import retain_freed_memory
 from .support.threads import default_threads, in_threads, serial_blas
 
 __all__ = ["Predictor", "installed_models", "shipped_directory"]
 
-_BLOCK_RESULTS, _MOST_SELECTIONS = 8192, 512
+_BLOCK_RESULTS, _BLOCK_POINTS = 24576, 8192
+"""A block is large, so that NumPy's calls are long and threads seldom wait for Python's lock."""
+_MOST_SELECTIONS = 512
 
 
 @dataclass(eq=False)
@@ -208,8 +211,9 @@ class Predictor:
             return schedule.at_point(table, errors, kernel)
         out = schedule.outputs(len(table), errors)
         fill = partial(schedule.fill, out, table, errors=errors, kernel=kernel)
-        size = max(1, _BLOCK_RESULTS // len(schedule.processes))
+        size = min(_BLOCK_POINTS, max(1, _BLOCK_RESULTS // len(schedule.processes)))
         blocks = [slice(start, start + size) for start in range(0, len(table), size)]
+        retain_freed_memory()
         with serial_blas():
             if len(blocks) > 1 and (threads := self.threads or default_threads()) > 1:
                 in_threads(fill, blocks, threads)

@@ -22,8 +22,8 @@ from .single import SingleQuery
 if TYPE_CHECKING:
     from .compiled import CompiledPosterior
 
-_BLOCK_QUERIES, _BLOCK_ENTRIES = 192, 1 << 14
-"""So many queries make efficient matrix products, and so many of the kernel's entries stay in the level 2 cache."""
+_BLOCK_QUERIES, _BLOCK_ENTRIES = 384, 1 << 16
+"""So many queries make efficient matrix products, and so many of the kernel's entries stay in the cache."""
 _WORTH_FACTORING = 3000
 """From so many entries on, `matern_of_factors` is the faster."""
 _FEW_QUERIES = 2

@@ -21,8 +21,8 @@ CANCELLATION_ERROR = 2e-3
 SPARE_ENTRIES = 8
 """A table may be read so far beyond its end."""
 _SLOW_NODES = 48
-_CACHED_NUMBERS = 1 << 15
-"""So many stay in the level 2 cache."""
+_CACHED_NUMBERS = 1 << 17
+"""So many stay in the cache. With fewer, threads would hand Python's lock back and forth too often."""
 
 
 def weighted_rows(table: Floats, rows: Ints, weights: Floats) -> Floats:
@@ -92,20 +92,28 @@ class LeadingOrder:
     def __call__(self, given: Floats, errors: bool) -> tuple[Floats, Floats | None, Floats | None]:
         """LO in fb with shape (functions, points); and with `errors`, the changes of its variants on a last axis,
         and the sum of the sizes of its parts, which is larger than LO where a luminosity is negative."""
-        tau, scale, born = self._born(given)
         if self._workshop.slow:
+            tau, scale, born = self._born(given)
             return self._plain(tau, tables.evolution(scale), born)
-        stencil = pairs.stencil(self._first, tau.ravel(), scale.ravel())
-        stencil = stencil.T.reshape(*tau.shape, -1)[self._pair]
-        parts = born * self._look_up("central", stencil[..., pairs.CELL, None], stencil[..., pairs.POWERS])
-        parts *= (stencil[..., pairs.ENVELOPE] * self._factor)[..., None]
-        moments = parts @ self.moments
-        if not errors:
-            return self._by_function(moments[..., 0]), None, None
-        weights = stencil[..., pairs.CORNER_WEIGHTS, None] * moments[..., None, :]
-        changes = self._look_up("varied", stencil[..., pairs.CORNER, None] + pairs.CORNERS, weights)
-        sizes = np.abs(parts) @ self.moments[:, 0]
-        return self._by_function(moments[..., 0]), self._by_function(changes), self._by_function(sizes)
+        places, moments, sizes = self._central(given, errors)
+        lo = self._by_function(moments[..., 0])
+        if sizes is None:
+            return lo, None, None
+        weights = places[pairs.CORNER_WEIGHTS].transpose(1, 2, 0)[..., None]
+        weights = np.multiply(weights, moments[..., None, :], order="C")
+        changes = self._look_up("varied", places[pairs.CORNER, ..., None] + pairs.CORNERS, weights)
+        return lo, self._by_function(changes), self._by_function(sizes)
+
+    def _central(self, given: Floats, errors: bool) -> tuple[Floats, Floats, Floats | None]:
+        """For each subprocess and point: its stencil without the powers, the moments of its parts, and their sizes."""
+        tau, scale, born = self._born(given)
+        stencil = pairs.stencil(self._first, tau.ravel(), scale.ravel()).reshape(-1, *tau.shape)
+        places = np.take(stencil[: pairs.POWERS.start], self._pair, axis=1)
+        powers = np.take(stencil[pairs.POWERS].transpose(1, 2, 0), self._pair, axis=0)
+        parts = self._look_up("central", places[pairs.CELL, ..., None], powers)
+        parts *= born
+        parts *= (places[pairs.ENVELOPE] * self._factor)[..., None]
+        return places, parts @ self.moments, np.abs(parts) @ self.moments[:, 0] if errors else None
 
     def formula(self, own: Pairs) -> Formula:
         key = own.topology, len(own.arguments), self._energy, self._first
