@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .gp.accelerator import Kernel
 from .models.domain import Domain
 from .models.evaluation import Workshop
 from .models.library import Library, folder_for, shipped_directory, shipped_energies
@@ -31,9 +32,9 @@ from .support.threads import default_threads, in_threads, serial_blas
 
 __all__ = ["Predictor", "installed_models", "shipped_directory"]
 
-_BLOCK_RESULTS, _BLOCK_POINTS = 24576, 8192
-"""A block is large, so that NumPy's calls are long and threads seldom wait for Python's lock."""
-_MOST_SELECTIONS = 512
+_BLOCK_RESULTS = {Kernel.NUMPY: 24576, Kernel.NUMBA: 12288}
+"""Small blocks stay in the cache. NumPy's many calls need larger ones, or threads would wait for Python's lock."""
+_BLOCK_POINTS, _MOST_SELECTIONS = 8192, 512
 
 
 @dataclass(eq=False)
@@ -211,7 +212,7 @@ class Predictor:
             return schedule.at_point(table, errors, kernel)
         out = schedule.outputs(len(table), errors)
         fill = partial(schedule.fill, out, table, errors=errors, kernel=kernel)
-        size = min(_BLOCK_POINTS, max(1, _BLOCK_RESULTS // len(schedule.processes)))
+        size = min(_BLOCK_POINTS, max(1, _BLOCK_RESULTS[kernel] // len(schedule.processes)))
         blocks = [slice(start, start + size) for start in range(0, len(table), size)]
         retain_freed_memory()
         with serial_blas():

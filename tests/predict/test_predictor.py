@@ -141,7 +141,7 @@ def test_it_is_immutable_and_picklable(predictor):
 
 def test_threads_change_nothing(monkeypatch):
     monkeypatch.setenv("XSEC_NUMBA", "0")
-    monkeypatch.setattr("xsec_predict.predictor._BLOCK_RESULTS", 4096)
+    monkeypatch.setattr("xsec_predict.predictor._BLOCK_POINTS", 48)
     table = reference.random_table(6, 30)
     expected = Predictor.load(threads=1).predict_table(table).nlo_fb
     fresh = Predictor.load(threads=3)

@@ -45,7 +45,7 @@ def test_every_path_gives_the_same(options, numba, monkeypatch):
     expected = predictor.predict_table(table)
     assert set(expected.status.flat) == {"ok", "near_threshold", "out_of_range", "missing_input"}
     monkeypatch.setenv("XSEC_NUMBA", numba)
-    monkeypatch.setattr("xsec_predict.predictor._BLOCK_RESULTS", 8192)  # two blocks
+    monkeypatch.setattr("xsec_predict.predictor._BLOCK_POINTS", 96)  # two blocks
     assert_same(predictor.predict_table(table), expected, np.s_[:])
     for row in range(0, len(table), 7):
         assert_same(predictor.predict_table(table[row, None]), expected, np.s_[row, None])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -126,12 +127,11 @@ class LeadingOrder:
     def table(self, name: str) -> Floats:
         """The `central` or the `varied` weights, with the channels on a first axis."""
         if name not in self._tables:
-            found = [
-                self._workshop.once((model, name, channel, *self._cells), partial(self._derive, model, name, channel))
-                for model, channel in self._channels
-            ]
-            entries = np.concatenate([*(one.ravel() for one in found), np.zeros(SPARE_ENTRIES)])
-            self._tables[name] = entries[:-SPARE_ENTRIES].reshape(len(found), *found[0].shape)
+            shape = len(self._channels), *self._weights(name, *self._channels[0], None).shape
+            table = np.zeros(prod(shape) + SPARE_ENTRIES)[:-SPARE_ENTRIES].reshape(shape)
+            for own, (model, channel) in zip(table, self._channels, strict=True):
+                own[...] = self._weights(name, model, channel, own)
+            self._tables[name] = table
         return self._tables[name]
 
     def _born(self, given: Floats) -> tuple[Floats, Floats, Floats]:
@@ -157,14 +157,20 @@ class LeadingOrder:
         )
         return found.reshape(subprocesses, points, -1)
 
-    def _derive(self, model: Model, name: str, channel: str) -> Floats:
+    def _weights(self, name: str, model: Model, channel: str, out: Floats | None) -> Floats:
+        """One channel's. If they are new they are kept in `out`, so that the first table to have them is no copy."""
+        return self._workshop.once(
+            (model, name, channel, *self._cells), partial(self._derive, name, model, channel, out)
+        )
+
+    def _derive(self, name: str, model: Model, channel: str, out: Floats | None) -> Floats:
         sheet = tables.Sheet.of(model.tables, name, channel)
         if name == "central":
             prepare = partial(tables.central_cells, sheet, self._energy, self._first, self._cells[0])
         else:
             prepare = partial(tables.varied_nodes, sheet, self._first, self._cells[1])
         key = name, sheet.tau.tobytes(), sheet.evolved.tobytes(), *self._cells
-        return self._workshop.once(key, prepare)(sheet)
+        return np.positive(self._workshop.once(key, prepare)(sheet), out=out)
 
     def _by_function(self, parts: Floats) -> Floats:
         """`np.add.reduceat`, which is slow along the first axis of a large array."""
