@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# The development install leaves compiling to the first import, and the tests start many processes.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: example test test-oldest lint hooks docs refresh-docs models
 .PHONY: benchmark benchmark-tables benchmark-resummation benchmark-electroweak benchmark-gambit benchmark-scan
