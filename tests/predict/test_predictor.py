@@ -136,7 +136,8 @@ def test_it_is_immutable_and_picklable(predictor):
     with pytest.raises(FrozenInstanceError):
         predictor.threads = 3
     for twin in (pickle.loads(pickle.dumps(predictor)), copy.deepcopy(predictor)):
-        np.testing.assert_array_equal(twin.predict(POINT).nlo_fb, expected)
+        # The twin factorises anew, and rounding depends on how many threads BLAS has at that time.
+        np.testing.assert_allclose(twin.predict(POINT).nlo_fb, expected, rtol=1e-11)
 
 
 def test_threads_change_nothing(monkeypatch):
