@@ -115,8 +115,7 @@ def _masses(table: Floats, processes: Sequence[Process]) -> Floats:
     return table[:, [COLUMN[mass_name(pid)] for _, pid in processes]]
 
 
-def _direct_doubts(table: Floats, processes: Sequence[Process]) -> Iterator[str]:
-    yield from PHYSICS.doubts(table, processes)
+def _rounding_doubts(table: Floats, processes: Sequence[Process]) -> Iterator[str]:
     masses = _masses(table, processes)
     if heavy := int((np.isfinite(masses) & (masses > _ROUNDING_MASS)).sum()):
         yield (
@@ -135,4 +134,4 @@ PHYSICS = ThirdGeneration(
     prospino_seconds=9.9,
     resummation=Resummation(colours, {"nll": 0.004, "nnll": 0.007}, squark_kappa),
 )
-FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities, _direct_doubts))
+FAMILY = family_of(PHYSICS, Driver(PHYSICS, _direct_nlo, _singularities, _rounding_doubts))

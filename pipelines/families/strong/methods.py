@@ -16,7 +16,9 @@ def family_of(physics: StrongFamily, driver: Driver | None = None) -> Family:
         tables=Method(
             partial(from_tables.compute, physics), partial(from_tables.obstacles, physics), doubts=physics.doubts
         ),
-        prospino=Method(driver.compute, driver.obstacles, doubts=driver.doubts),
+        prospino=Method(
+            driver.compute, driver.obstacles, doubts=lambda *case: [*physics.doubts(*case), *driver.doubts(*case)]
+        ),
         tabulation=Tabulation(partial(tabulation.nodes, physics), partial(tabulation.arrays, physics)),
         run_name=physics.run_name,
         prospino_seconds=driver.seconds,
