@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import expit
 
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
-from xsec_pipelines.numerics import gauss
 from xsec_pipelines.pdfs.luminosity import PAIRS, Luminosities
 from xsec_pipelines.pdfs.members import PARTONS, Member
 from xsec_pipelines.pdfs.sets import find_set
 from xsec_predict.support.arrays import Floats
+from xsec_predict.support.quadrature import gauss
 
 GLUON_SHARE, ALPHA_QED, QED_START = 0.993, 1 / 129, 10.0
 X = expit(np.linspace(-12, 6, 300))

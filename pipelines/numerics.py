@@ -1,18 +1,10 @@
-"""Quadrature and interpolation weights."""
+"""Interpolation weights."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
 from xsec_predict.support.arrays import Floats, Ints
-
-
-@cache
-def gauss(nodes: int) -> tuple[Floats, Floats]:
-    """The nodes and weights of the Gauss-Legendre rule on [0, 1]."""
-    points, weights = np.polynomial.legendre.leggauss(nodes)
-    return (points + 1) / 2, weights / 2
 
 
 def lagrange(nodes: Floats, x: Floats) -> Floats:

@@ -14,9 +14,10 @@ import numpy as np
 from xsec_predict.support import storage
 from xsec_predict.support.arrays import Floats, Ints
 from xsec_predict.support.precision import rounded
+from xsec_predict.support.quadrature import gauss
 from xsec_predict.version import __version__
 
-from ..numerics import cubic, gauss
+from ..numerics import cubic
 from . import drell_yan
 from .axes import coordinate, envelope, softening
 from .cached import SHIPPED, table_of

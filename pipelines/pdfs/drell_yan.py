@@ -14,8 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xsec_predict.support.arrays import Floats
-
-from ..numerics import gauss
+from xsec_predict.support.quadrature import gauss
 
 C_F, T_R = 4 / 3, 1 / 2
 _NODES = 64

@@ -18,9 +18,10 @@ import numpy as np
 from xsec_predict.physics.born import GLUONS
 from xsec_predict.support import storage
 from xsec_predict.support.arrays import Bools, Floats, Ints
+from xsec_predict.support.quadrature import gauss
 from xsec_predict.version import __version__
 
-from ..numerics import gauss, lagrange
+from ..numerics import lagrange
 from .axes import TAU_MAX, coordinate, envelope, evolution, scale_nodes, softening, tau_nodes
 from .members import Density, Grid
 from .variants import SCALE_FACTORS, PdfChoice, variant_names

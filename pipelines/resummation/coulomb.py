@@ -11,8 +11,8 @@ from scipy.interpolate import CubicSpline
 from scipy.special import bernoulli, psi, spence
 
 from xsec_predict.support.arrays import Floats
+from xsec_predict.support.quadrature import gauss
 
-from ..numerics import gauss
 from .pair import Pair
 from .qcd import BETA0, EULER, POTENTIAL, Coupling
 from .soft import Numbers

@@ -13,8 +13,8 @@ from scipy.fft import irfft
 from scipy.special import erfc
 
 from xsec_predict.support.arrays import Floats
+from xsec_predict.support.quadrature import gauss
 
-from ..numerics import gauss
 from .soft import Numbers
 
 _NODES, _SAMPLES = 48, 256

@@ -11,8 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from xsec_predict.support.arrays import Floats
+from xsec_predict.support.quadrature import gauss
 
-from ...numerics import gauss, lagrange
+from ...numerics import lagrange
 from .nodes import crowded
 
 _AROUND_POLE = 4

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.quadrature import gauss
 
-from ...numerics import gauss
 from ..prospino.gauginos import Gauginos
 from . import nodes
 from .born import exchange_terms, flatness, propagators

@@ -3,8 +3,8 @@
 import numpy as np
 
 from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.quadrature import gauss
 
-from ...numerics import gauss
 from ..prospino.gauginos import Gauginos
 from . import nodes
 

@@ -7,8 +7,7 @@ so each produced mass has an axis with a break there. The energy enters as y = l
 import numpy as np
 
 from xsec_predict.support.arrays import Arrays, Floats
-
-from ...numerics import gauss
+from xsec_predict.support.quadrature import gauss
 
 MASS_AXIS = np.concatenate(
     [[-2.2, -1.9, -1.6, -1.33, -1.08, -0.85, -0.63, -0.42, -0.23, -0.06, 0.06], np.linspace(0.22, 1.85, 10)]

@@ -8,8 +8,7 @@ import numpy as np
 
 from xsec_predict.physics.parameters import M_TOP
 from xsec_predict.support.arrays import Floats
-
-from ...numerics import gauss
+from xsec_predict.support.quadrature import gauss
 
 MASS_RANGE = (50.0, 4500.0)
 """The lightest mass, and the highest central scale, in GeV."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.quadrature import gauss
 
 from ...calculators.prospino.partonic import CHANNELS, Partonic
 from ...calculators.tables import nodes
-from ...numerics import gauss
 from .degenerate import DegenerateProcess
 
 _MASS = 1000.0

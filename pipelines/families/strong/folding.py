@@ -5,11 +5,11 @@ import numpy as np
 from xsec_predict.physics.born import GEV2_FB
 from xsec_predict.physics.processes import Process
 from xsec_predict.support.arrays import Floats
+from xsec_predict.support.quadrature import gauss
 
 from ...calculators.conventions import Spectra
 from ...calculators.prospino.partonic import CHANNELS
 from ...calculators.tables.coefficients import Coefficients
-from ...numerics import gauss
 from ...pdfs.luminosity import AtScale
 from ...pdfs.variants import SCALE_FACTORS
 from .record import StrongFamily

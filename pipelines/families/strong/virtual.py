@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from xsec_predict.physics.parameters import M_TOP
 from xsec_predict.support.arrays import Arrays, Floats
+from xsec_predict.support.quadrature import gauss
 
 from ...calculators.prospino.partonic import CHANNELS, Partonic
 from ...calculators.tables import nodes
-from ...numerics import gauss
 from .degenerate import DegenerateProcess
 
 _T_NODES = 14

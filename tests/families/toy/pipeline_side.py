@@ -7,10 +7,10 @@ import numpy as np
 from xsec_pipelines.calculators.protocol import CrossSections
 from xsec_pipelines.families.record import Family, Method
 from xsec_pipelines.families.strong.model_tables import model_tables
-from xsec_pipelines.numerics import gauss
 from xsec_pipelines.pdfs.variants import variant_indices
 from xsec_predict.physics.born import GEV2_FB
 from xsec_predict.physics.parameters import COLUMN
+from xsec_predict.support.quadrature import gauss
 
 
 def compute(context, table, processes, variants):

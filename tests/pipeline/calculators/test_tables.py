@@ -9,7 +9,7 @@ import reference
 from xsec_pipelines.calculators.conventions import Spectra
 from xsec_pipelines.calculators.tables.calculator import SHIPPED_TABLES, TablesCalculator
 from xsec_pipelines.families import sb, sg, ss
-from xsec_pipelines.numerics import cubic, gauss
+from xsec_pipelines.numerics import cubic
 from xsec_pipelines.pdfs.cached import SHIPPED, luminosities
 from xsec_pipelines.pdfs.luminosity import Luminosities
 from xsec_pipelines.pdfs.variants import PdfChoice
@@ -18,6 +18,7 @@ from xsec_predict.physics.parameters import COLUMN, LIGHT_MASSES, M_TOP, MASSES,
 from xsec_predict.physics.particles import TOP, flavour
 from xsec_predict.physics.processes import PROCESSES, canonical, select
 from xsec_predict.support.errors import InputError
+from xsec_predict.support.quadrature import gauss
 
 TABLES = TablesCalculator(13000, "CT18NLO")
 POINT = {**dict.fromkeys(MASSES, 1000.0), "m1000021": 1400.0, "sbotmix11": 0.3, "stopmix11": 0.6}

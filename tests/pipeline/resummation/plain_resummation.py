@@ -6,10 +6,10 @@ It takes twice the nodes and samples, and a line that lies further right and rea
 import numpy as np
 from scipy.special import erfc
 
-from xsec_pipelines.numerics import gauss
 from xsec_pipelines.resummation import coulomb, hard, soft
 from xsec_pipelines.resummation.pair import beta
 from xsec_pipelines.resummation.qcd import Coupling, Partons
+from xsec_predict.support.quadrature import gauss
 
 
 def added_k(pair, partons, energy, hards, variant):

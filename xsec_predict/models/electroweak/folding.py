@@ -10,6 +10,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ...support.arrays import Arrays, Floats
+from ...support.quadrature import gauss
 
 SOFTEST = 0.12
 """The interval of ln(s) above the threshold within which the nodes crowd as the phase space opens."""
@@ -19,12 +20,6 @@ STEEPNESS = 8.0
 """How much the grid crowds towards heavy pairs."""
 _CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True)).T
 _FOUR = np.arange(4)[:, None]
-
-
-@cache
-def gauss(nodes: int) -> tuple[Floats, Floats]:
-    points, weights = np.polynomial.legendre.leggauss(nodes)
-    return (points + 1) / 2, weights / 2
 
 
 def rule(threshold: Floats, energy: float, nodes: int) -> tuple[Floats, Floats]:

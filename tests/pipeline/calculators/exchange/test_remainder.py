@@ -17,10 +17,10 @@ from xsec_pipelines.calculators.prospino.executable import find_executable
 from xsec_pipelines.calculators.prospino.gauginos import Gauginos
 from xsec_pipelines.calculators.tables.calculator import TablesCalculator
 from xsec_pipelines.families.electroweak.tabulation import TABULATION
-from xsec_pipelines.numerics import gauss
 from xsec_predict.physics.parameters import LIGHT_MASSES, MATRICES, as_table
 from xsec_predict.support import storage
 from xsec_predict.support.errors import FormatError
+from xsec_predict.support.quadrature import gauss
 
 BETWEEN_NODES = json.loads((reference.DATA / "prospino-exchange.json").read_text())
 

@@ -9,7 +9,8 @@ from ....families.electroweak.production import Production
 from ....families.electroweak.remainder import LOOP_NAMES, LOOP_OF, TREE_NAMES, loop_squarks, shape_of
 from ....support.arrays import Floats, Ints
 from ....support.lanes import LANES
-from ..folding import coordinate, gauss
+from ....support.quadrature import gauss
+from ..folding import coordinate
 from ..part import Part
 from .rows import padded
 
